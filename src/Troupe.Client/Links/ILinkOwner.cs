@@ -1,0 +1,21 @@
+using Troupe.Delivery;
+
+namespace Troupe.Links;
+
+/// <summary>Hears what happens on a link. Every method is called by the link's reader, so in the order of the frames, and none may block.</summary>
+internal interface ILinkOwner
+{
+    void OnRequest(Envelope request) => request.Fail(new ComponentException(ErrorNumber.Unsupported, "This side of the link takes no requests."));
+
+    /// <summary>A request that this side sent has its answer, which it is about to be given.</summary>
+    void OnAnswered(Envelope request) { }
+
+    void OnMoved(Envelope request) => throw new InvalidDataException("A request was returned that had no shard.");
+
+    void OnLeaving(Link link) { }
+
+    /// <param name="link">The link.</param>
+    /// <param name="unanswered">The requests without an answer, in the order that they were sent. They are the owner's again.</param>
+    /// <param name="cause">What ended it.</param>
+    void OnClosed(Link link, List<Envelope> unanswered, string cause);
+}
