@@ -17,6 +17,10 @@ public static class AdministrationExtensions
     public static ValueTask<IReadOnlyList<InstanceInfo>> ListInstancesAsync(this ITroupe troupe, string? after = null, int limit = 1000, CallOptions? options = null, CancellationToken cancellationToken = default) =>
         Control.AskNode<IReadOnlyList<InstanceInfo>>(troupe, Control.Instances, [after, limit], options, cancellationToken);
 
+    /// <summary>The instances in memory that have run the most turns, or with <paramref name="byWaiting"/> have the fullest mailboxes.</summary>
+    public static ValueTask<IReadOnlyList<InstanceInfo>> ListBusiestInstancesAsync(this ITroupe troupe, bool byWaiting = false, int limit = 10, CallOptions? options = null, CancellationToken cancellationToken = default) =>
+        Control.AskNode<IReadOnlyList<InstanceInfo>>(troupe, Control.Busiest, [byWaiting, limit], options, cancellationToken);
+
     /// <summary>The timers that fire next.</summary>
     public static ValueTask<IReadOnlyList<TimerInfo>> ListTimersAsync(this ITroupe troupe, int limit = 1000, CallOptions? options = null, CancellationToken cancellationToken = default) =>
         Control.AskNode<IReadOnlyList<TimerInfo>>(troupe, Control.Timers, [default, limit], options, cancellationToken);

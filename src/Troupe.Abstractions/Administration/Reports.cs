@@ -47,7 +47,7 @@ public sealed record NodeStatus
     /// <summary>Its <c>host:port</c>.</summary>
     public required string Address { get; init; }
 
-    /// <summary><c>up</c>, <c>leaving</c> or <c>unreachable</c>.</summary>
+    /// <summary><c>joining</c>, <c>up</c>, <c>leaving</c> or <c>unreachable</c>.</summary>
     public required string State { get; init; }
 
     /// <summary>When it started.</summary>
@@ -70,6 +70,9 @@ public sealed record NodeStatus
 
     /// <summary>How many dead letters it has made.</summary>
     public long DeadLetters { get; init; }
+
+    /// <summary>The 99th percentile of how long its recent turns took, in microseconds, from a sample.</summary>
+    public long TurnMicroseconds { get; init; }
 }
 
 /// <summary>A message that could not be delivered or handled.</summary>

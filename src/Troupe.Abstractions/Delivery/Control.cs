@@ -30,6 +30,8 @@ internal static class Control
     public const string OwnStatus = "$OWN_STATUS";
     public const string Instances = "$INSTANCES";
     public const string OwnInstances = "$OWN_INSTANCES";
+    public const string Busiest = "$BUSIEST";
+    public const string OwnBusiest = "$OWN_BUSIEST";
     public const string Timers = "$TIMERS";
     public const string DeadLetters = "$DEAD_LETTERS";
     public const string DeadLetter = "$DEAD_LETTER";

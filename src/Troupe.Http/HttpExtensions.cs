@@ -1,0 +1,64 @@
+using Troupe.Http;
+
+namespace Troupe;
+
+/// <summary>How a node's HTTP routes are guarded.</summary>
+public sealed class HttpOptions
+{
+    /// <summary>
+    /// Host names, besides <c>localhost</c> and IP addresses, that a node without tokens answers to on loopback. Any other is refused,
+    /// because a web page can point its own name at 127.0.0.1. List a reverse proxy's here.
+    /// </summary>
+    public IList<string> Hosts { get; } = [];
+}
+
+/// <summary>Serves a node over HTTP.</summary>
+public static class HttpExtensions
+{
+    /// <summary>Adds what <see cref="MapTroupe"/> needs. The node itself comes from <c>AddTroupe</c>.</summary>
+    public static IServiceCollection AddTroupeHttp(this IServiceCollection services, Action<HttpOptions>? configure = null) =>
+        services.Configure(configure ?? (_ => { })).AddOpenApi(options => options.AddDocumentTransformer((document, _, _) =>
+        {
+            document.Info.Title = "Troupe";
+            return Task.CompletedTask;
+        }));
+
+    /// <summary>Maps <c>/v1</c>, <c>/health/live</c>, <c>/health/ready</c> and <c>/openapi/v1.json</c>.</summary>
+    public static IEndpointRouteBuilder MapTroupe(this IEndpointRouteBuilder endpoints)
+    {
+        var api = endpoints.MapTroupeGroup("/v1");
+        CallRoutes.Map(api);
+        InstanceRoutes.Map(api);
+        AdministrationRoutes.Map(api);
+        api.Map("{**rest}", (HttpRequest request) => Problems.Of(new(ErrorNumber.Unsupported, $"There is no route {request.Method} {request.Path}. /openapi/v1.json lists them."), StatusCodes.Status404NotFound)).ExcludeFromDescription();
+        endpoints.MapGet("/health/live", (TroupeNode node) => Health(!node.Stopped.IsCompleted, "live")).WithSummary("Whether the node runs.");
+        endpoints.MapGet("/health/ready", (TroupeNode node) => Health(node.IsReady, "ready")).WithSummary("Whether the node is in its cluster and is not stopping.");
+        endpoints.MapOpenApi();
+        return endpoints;
+    }
+
+    /// <summary>
+    /// A group for routes of your own with the guards of <c>/v1</c>: the Host and Origin checks, the node's tokens (as a bearer token or
+    /// a basic password) and its size limit. A <see cref="ComponentException"/> from a handler becomes <c>application/problem+json</c>.
+    /// </summary>
+    /// <param name="endpoints">The application.</param>
+    /// <param name="prefix">The group's path.</param>
+    /// <param name="browser">Whether a missing token makes a browser ask for it.</param>
+    public static RouteGroupBuilder MapTroupeGroup(this IEndpointRouteBuilder endpoints, string prefix, bool browser = false)
+    {
+        var group = endpoints.MapGroup(prefix);
+        ((IEndpointConventionBuilder)group).Finally(endpoint => endpoint.RequestDelegate = Guard.Around(endpoint.RequestDelegate!, browser));
+        return group;
+    }
+
+    /// <summary>Who made a request to a route of <see cref="MapTroupeGroup"/>.</summary>
+    public static Caller GetCaller(this HttpContext context) => context.Features.Get<Caller>() ?? throw new InvalidOperationException("This route is not guarded. Map it in a group from MapTroupeGroup.");
+
+    /// <summary>The application, acting for whoever made the request.</summary>
+    public static ITroupe GetTroupe(this HttpContext context) => context.RequestServices.GetRequiredService<TroupeNode>().ActAs(context.GetCaller());
+
+    /// <summary>Reads a JSON body. Anything else, an unknown member included, throws a <see cref="ComponentException"/> that says what and where.</summary>
+    public static ValueTask<T> ReadBodyAsync<T>(this HttpContext context) => Bodies.ReadAsync<T>(context);
+
+    private static IResult Health(bool holds, string word) => Results.Text(holds ? word : $"not {word}", statusCode: holds ? StatusCodes.Status200OK : StatusCodes.Status503ServiceUnavailable);
+}

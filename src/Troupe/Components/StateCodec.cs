@@ -1,0 +1,46 @@
+using System.Buffers;
+using System.Runtime.CompilerServices;
+using System.Text.Json;
+using System.Text.Json.Serialization.Metadata;
+
+namespace Troupe.Components;
+
+/// <summary>Reads and writes one type of state. Members that this build does not know stay with their object, and are written again.</summary>
+internal sealed class StateCodec(Type type)
+{
+    private static readonly ConditionalWeakTable<object, object?> Unknown = [];
+    private static readonly JsonSerializerOptions Options = new(TroupeJson.Options) { TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { KeepUnknownMembers } } };
+    [ThreadStatic] private static (ArrayBufferWriter<byte> Buffer, Utf8JsonWriter Writer)? _scratch;
+
+    private JsonTypeInfo Contract => field ??= Options.GetTypeInfo(type);
+
+    public object Read(byte[] json) => JsonSerializer.Deserialize(json, Contract)!;
+
+    /// <summary>The state's JSON; <paramref name="last"/> itself if nothing has changed.</summary>
+    public byte[] Write(object state, byte[]? last)
+    {
+        var (buffer, writer) = _scratch ?? NewScratch();
+        _scratch = null;
+        buffer.ResetWrittenCount();
+        writer.Reset();
+        JsonSerializer.Serialize(writer, state, Contract);
+        if (buffer.Capacity <= 1 << 20) _scratch = (buffer, writer);
+        return last is not null && buffer.WrittenSpan.SequenceEqual(last) ? last : buffer.WrittenSpan.ToArray();
+    }
+
+    private static (ArrayBufferWriter<byte>, Utf8JsonWriter) NewScratch()
+    {
+        var buffer = new ArrayBufferWriter<byte>();
+        return (buffer, new(buffer, new() { Encoder = Options.Encoder, SkipValidation = true }));
+    }
+
+    private static void KeepUnknownMembers(JsonTypeInfo contract)
+    {
+        if (contract.Kind != JsonTypeInfoKind.Object || contract.Type.IsValueType || contract.Properties.Any(property => property.IsExtensionData)) return;
+        var unknown = contract.CreateJsonPropertyInfo(typeof(Dictionary<string, JsonElement>), "unknown members");
+        unknown.IsExtensionData = true;
+        unknown.Get = owner => Unknown.TryGetValue(owner, out var members) ? members : null;
+        unknown.Set = Unknown.AddOrUpdate;
+        contract.Properties.Add(unknown);
+    }
+}

@@ -1,0 +1,77 @@
+using System.Text.RegularExpressions;
+using Akka.Configuration.Hocon;
+
+namespace Troupe.Configuration;
+
+/// <summary>Reads a HOCON file with Akka's parser, as settings with dotted names. List items are numbered from 0.</summary>
+internal static partial class HoconFile
+{
+    private const int MaxBytes = 4 << 20, MaxDepth = 32;
+
+    public static List<Setting> Read(string file)
+    {
+        string text;
+        try
+        {
+            using var stream = File.OpenRead(file);
+            text = TextFile.Read(stream, MaxBytes);
+        }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or FormatException or ArgumentException) { throw new FormatException($"{file} cannot be read: {e.Message} Name a HOCON file."); }
+        // The parser drops all after an unmatched brace without a word, recurses without a limit, and gives no line numbers.
+        var bare = StringOrComment().Replace(text, match => match.Value[0] == '"' ? Regex.Replace(match.Value, @"[{}\[\]]", " ").Replace('"', ' ') : new string(' ', match.Length));
+        CheckNesting(file, bare);
+        List<Setting> settings = [];
+        try
+        {
+            // A last setting shows whether the parser got to the end.
+            var braced = bare.AsSpan().TrimStart() is ['{', ..];
+            var root = Parser.Parse(braced ? text : text + "\n__end = 1\n", name => throw new FormatException($"'include' is not supported. Put the settings of {name} in this file.")).Value;
+            Flatten(root, "", 0, 0);
+            if (!braced && settings.RemoveAll(setting => setting.Name == "__end") == 0) throw new FormatException("The syntax is broken");
+        }
+        catch (Exception e) when (e is not OutOfMemoryException)
+        {
+            var lines = bare.Split('\n');
+            var line = Array.FindIndex(lines, candidate => candidate.Trim().Length > 0 && (candidate.AsSpan().IndexOfAny("={}[]:,") < 0 || Unquoted().IsMatch(candidate)));
+            throw new FormatException($"{file}{(line < 0 ? "" : $":{line + 1}")}: this is not valid HOCON ({Excerpt.OneLine(e.Message.Split('\n')[0].TrimEnd('.', ' '), 120)}). Write each setting as name = value, with quotes round a value that holds : # $ or \\.");
+        }
+        return settings;
+
+        void Flatten(HoconValue value, string name, int at, int depth)
+        {
+            if (depth > MaxDepth) throw new FormatException("A setting refers to itself");
+            var prefix = name.Length == 0 ? "" : name + ".";
+            if (value.IsObject())
+                foreach (var (key, member) in value.GetObject().Items)
+                    Flatten(member, prefix + key, Regex.Match(bare[at..], $@"(?<![\w-]){Regex.Escape(key)}\s*[.=:{{]") is { Success: true } found ? at + found.Index : at, depth + 1);
+            else if (value.IsString()) settings.Add(new(name, value.GetString(), $"{file}:{LineOf(bare, at)}"));
+            else
+                foreach (var (index, item) in value.GetArray().Index())
+                {
+                    if (item.IsObject() && bare.IndexOf('{', Math.Min(bare.Length, at + 1)) is >= 0 and var opening) at = opening;
+                    Flatten(item, prefix + index, at, depth + 1);
+                }
+        }
+    }
+
+    private static int LineOf(string text, int position) => text.AsSpan(0, position).Count('\n') + 1;
+
+    private static void CheckNesting(string file, string bare)
+    {
+        Stack<int> open = [];
+        for (var i = 0; i < bare.Length; i++)
+        {
+            if (bare[i] is '{' or '[') open.Push(i);
+            if (open.Count > MaxDepth) throw new FormatException($"{file}:{LineOf(bare, i)}: sections are nested more than {MaxDepth} deep.");
+            if (bare[i] == '"') throw new FormatException($"{file}:{LineOf(bare, i)}: a quote is not closed. Add the closing quote on the same line.");
+            if (bare[i] is '}' or ']' && (!open.TryPop(out var start) || bare[start] != bare[i] - 2)) throw new FormatException($"{file}:{LineOf(bare, i)}: this '{bare[i]}' closes nothing. Remove it, or add its partner.");
+        }
+        if (open.TryPop(out var last)) throw new FormatException($"{file}:{LineOf(bare, last)}: this '{bare[last]}' is never closed. Add its partner.");
+    }
+
+    [GeneratedRegex("\"\"\"[\\s\\S]*?\"\"\"|\"(?:[^\"\\\\\n]|\\\\.)*\"|(?:#|//).*")]
+    private static partial Regex StringOrComment();
+
+    [GeneratedRegex(@"=[^,{]*[:\\@*^&!?]")]
+    private static partial Regex Unquoted();
+}
