@@ -61,7 +61,7 @@ internal static class AkkaSystem
 
     public static ActorSystem Create(NodeRuntime node, string settings, ActorSystemSetup setup)
     {
-        var config = ConfigurationFactory.ParseString($$"""
+        var config = ConfigurationFactory.ParseString(Configuration.HoconFile.Normalise($$"""
             akka {
               loggers = [], stdout-loglevel = off, loglevel = {{(node.Logger.IsEnabled(Microsoft.Extensions.Logging.LogLevel.Debug) ? "INFO" : "ERROR")}}
               log-dead-letters = off, log-dead-letters-during-shutdown = off
@@ -70,7 +70,7 @@ internal static class AkkaSystem
               actor.serialization-settings.allow-unregistered-types = false
             }
             {{settings}}
-            """).WithFallback(Doorbell.Configuration);
+            """)).WithFallback(Doorbell.Configuration);
         if (settings != Alone) config = config.WithFallback(Akka.Cluster.Sharding.ClusterSharding.DefaultConfig());
         ActorSystem system;
         using (ExecutionContext.SuppressFlow()) system = ActorSystem.Create(Name, setup.And(BootstrapSetup.Create().WithConfig(config)));

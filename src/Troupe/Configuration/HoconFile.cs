@@ -25,7 +25,7 @@ internal static partial class HoconFile
         {
             // A last setting shows whether the parser got to the end.
             var braced = bare.AsSpan().TrimStart() is ['{', ..];
-            var root = Parser.Parse(braced ? text : text + "\n__end = 1\n", name => throw new FormatException($"'include' is not supported. Put the settings of {name} in this file.")).Value;
+            var root = Parser.Parse(Normalise(braced ? text : text + "\n__end = 1\n"), name => throw new FormatException($"'include' is not supported. Put the settings of {name} in this file.")).Value;
             Flatten(root, "", 0, 0);
             if (!braced && settings.RemoveAll(setting => setting.Name == "__end") == 0) throw new FormatException("The syntax is broken");
         }
@@ -53,6 +53,9 @@ internal static partial class HoconFile
                 }
         }
     }
+
+    /// <summary>HOCON allows a comma wherever it allows a new line, but Akka's parser fails on one after a brace.</summary>
+    public static string Normalise(string text) => Regex.Replace(text, $"{StringOrComment()}|,", match => match.Value == "," ? "\n" : match.Value);
 
     private static int LineOf(string text, int position) => text.AsSpan(0, position).Count('\n') + 1;
 
