@@ -1,0 +1,47 @@
+namespace Troupe.Settings;
+
+/// <summary>One setting of an .ini or .asn file, as it is written.</summary>
+public sealed class IniEntry
+{
+    internal IniEntry(string section, string key, string value, int line) => (Section, Key, Value, Line) = (section, key, value, line);
+
+    /// <summary>Its section; empty before the first header.</summary>
+    public string Section { get; }
+
+    /// <summary>Its name.</summary>
+    public string Key { get; }
+
+    /// <summary>Its value without the blanks around it. A name alone is empty in an .ini file, and <c>True</c> in an .asn file.</summary>
+    public string Value { get; }
+
+    /// <summary>The line on which it starts, from 1.</summary>
+    public int Line { get; }
+
+    /// <summary>Whether it is a name alone, with neither <c>=</c> nor a value.</summary>
+    public bool IsSwitch { get; internal init; }
+
+    internal Extent Extent { get; init; }
+}
+
+/// <summary>Where an entry's parts are in the file's text. <paramref name="End"/> is before its line end, and <paramref name="Next"/> after.</summary>
+internal readonly record struct Extent(int Start, int KeyEnd, int ValueStart, int ValueEnd, int End, int Next);
+
+/// <summary>A section, with the entries under all headers of that name.</summary>
+public sealed class IniSection
+{
+    internal IniSection(string name, int line) => (Name, Line) = (name, line);
+
+    /// <summary>Its name, as first written.</summary>
+    public string Name { get; }
+
+    /// <summary>The line of its first header, from 1.</summary>
+    public int Line { get; }
+
+    /// <summary>Its entries in the file's order, repeated names included.</summary>
+    public IReadOnlyList<IniEntry> Entries => Items;
+
+    internal List<IniEntry> Items { get; } = [];
+
+    /// <summary>The end of its last line, where a new entry goes.</summary>
+    internal int End { get; set; }
+}

@@ -1,0 +1,143 @@
+using System.Text;
+
+namespace Troupe.Settings;
+
+/// <summary>
+/// One .ini or .asn file as it is written: nothing is included or expanded. Names ignore case, and an edit changes only its own line.
+/// Failures are -4 (cannot open), -12 (cannot read or write), -1118 (unfit name or value) and -1202 (over 64 MiB).
+/// </summary>
+public sealed class IniFile
+{
+    private const int MaxBytes = 64 << 20;
+    private readonly string _name;
+    private readonly bool _assignment;
+    private string _text;
+    private IniParser _parsed;
+
+    private IniFile(string text, bool assignment, string name) => (_text, _assignment, _name, _parsed) = (text, assignment, name, new(text, assignment, name));
+
+    /// <summary>The sections, in the order of their first headers.</summary>
+    public IReadOnlyList<IniSection> Sections => _parsed.Sections.Values;
+
+    /// <summary>Every entry in the file's order, also those before the first header.</summary>
+    public IEnumerable<IniEntry> Entries => Statements.Where(entry => !IniParser.IsInclude(entry.Key));
+
+    internal IReadOnlyList<IniEntry> Statements => _parsed.Statements;
+
+    private string LineEnd => _text.AsSpan().IndexOfAny('\r', '\n') is >= 0 and var at ? _text.AsSpan(at).StartsWith("\r\n") ? "\r\n" : $"{_text[at]}" : Environment.NewLine;
+
+    /// <summary>Reads a file in UTF-8, UTF-16, UTF-32 or Windows-1252. A name that ends in .asn selects the rules of assignment files.</summary>
+    public static IniFile Load(string path) => Load(path, IsAssignment(path));
+
+    /// <summary>Reads text.</summary>
+    /// <param name="text">The file's content; empty for a new file.</param>
+    /// <param name="assignment">Whether the rules of assignment files apply.</param>
+    public static IniFile Parse(string text, bool assignment = false) => new(text ?? throw new ArgumentNullException(nameof(text)), assignment, "text");
+
+    /// <summary>Reads a file, edits it and replaces it in one step, in its own encoding. Other writers wait; if the edit throws, nothing changes.</summary>
+    public static void Edit(string path, Action<IniFile> edit)
+    {
+        ArgumentNullException.ThrowIfNull(edit);
+        Disk.Open(path).Dispose();
+        Disk.Exclusively(path, target =>
+        {
+            var (text, encoding, mark) = Decode(Disk.Read(target, MaxBytes), path);
+            var file = new IniFile(text, IsAssignment(path), path);
+            edit(file);
+            if (file._text == text) return;
+            byte[] bytes = [.. mark, .. Charsets.Encode(file._text, encoding, path)];
+            if (bytes.Length > MaxBytes) throw Disk.TooLarge(path, MaxBytes);
+            if (Decode(bytes, path).Text != file._text) throw new ComponentException(Errors.ReadWrite, $"{path} would be taken for another encoding after this change. Nothing was written; save it as UTF-8 first.");
+            Disk.Replace(target, stream => stream.Write(bytes));
+        });
+    }
+
+    /// <summary>A section, or null.</summary>
+    public IniSection? FindSection(string name) => _parsed.Sections.GetValueOrDefault(name.Trim());
+
+    /// <summary>The entry that counts, or null. Of a repeated name, that is the first; in an .asn file it is the last, except among patterns.</summary>
+    public IniEntry? Find(string section, string key) => _assignment && !Assignments.HoldsPatterns(section.Trim()) ? All(section, key).LastOrDefault() : All(section, key).FirstOrDefault();
+
+    /// <summary>Adds a section at the end, unless it exists.</summary>
+    public void AddSection(string name)
+    {
+        if (FindSection(name) is not null) return;
+        if (name.Trim().Length == 0 || name.Any(c => c is '[' or ']' || IsBreak(c))) throw Errors.Argument($"{Errors.Quote(name)} is not a section name. Leave out brackets and line breaks.");
+        var end = _text.TrimEnd('\x1A').Length;
+        Splice(end, end, $"{(end == 0 || _text[end - 1] is '\r' or '\n' ? "" : LineEnd)}[{name}]{LineEnd}", file => file.FindSection(name) is not null, name);
+    }
+
+    /// <summary>Changes a value, or adds the entry at the end of its section, which must exist.</summary>
+    public void Set(string section, string key, string value)
+    {
+        ArgumentNullException.ThrowIfNull(key);
+        ArgumentNullException.ThrowIfNull(value);
+        if (key.Trim().Length == 0 || (key + value).Any(IsBreak)) throw Errors.Argument($"{Errors.Quote(key)} was not set: a setting needs a name, and neither that nor its value may hold a line break.");
+        var within = FindSection(section) ?? throw Errors.Argument($"{_name} has no section {Errors.Quote(section)}. Add its header to the file first.");
+        var asSwitch = _assignment && value == "True" && !within.Name.Equals("LOGICALS", StringComparison.OrdinalIgnoreCase);
+        bool Holds(IniFile file) => file.Find(section, key)?.Value == value;
+
+        if (Find(section, key) is not { Extent: var at } entry)
+        {
+            Splice(within.End, within.End, LineEnd + key.Trim() + (asSwitch ? "" : (_assignment ? " = " : "=") + value), Holds, key);
+            return;
+        }
+        if (entry.Value == value) return;
+        var separator = _text[at.KeyEnd..at.ValueStart];
+        var hasEquals = separator.Contains('=', StringComparison.Ordinal);
+        if (!hasEquals) separator = asSwitch ? "" : !_assignment || value is "" or ['=', ..] ? separator + "=" : separator.Length == 0 ? " " : separator;
+        Splice(at.KeyEnd, at.ValueEnd, separator + (asSwitch && !hasEquals ? "" : value), Holds, key);
+    }
+
+    /// <summary>Removes every entry of that name from a section, and says whether there was one.</summary>
+    public bool Remove(string section, string key)
+    {
+        var (kept, from) = (new StringBuilder(), 0);
+        foreach (var at in All(section, key).Select(entry => entry.Extent))
+        {
+            kept.Append(_text, from, at.Start - from);
+            from = at.Next;
+            // A file that did not end in a line break still does not.
+            if (at.Next == at.End && kept.Length > 0) kept.Length -= kept is [.., '\r', '\n'] ? 2 : 1;
+        }
+        if (from > 0) Splice(0, from, kept.ToString(), _ => true, key);
+        return from > 0;
+    }
+
+    /// <summary>The file's text.</summary>
+    public override string ToString() => _text;
+
+    internal static IniFile Load(string path, bool assignment) => new(Decode(Disk.Read(path, MaxBytes), path).Text, assignment, path);
+
+    private static bool IsAssignment(string path) => Path.GetExtension(path).Equals(".asn", StringComparison.OrdinalIgnoreCase);
+
+    private static bool IsBreak(char c) => c is '\r' or '\n' or '\0' or '\f' or '\v' or '\x1A' or '\x85' or '\u2028' or '\u2029';
+
+    private static (string Text, Encoding Encoding, byte[] Mark) Decode(byte[] bytes, string path)
+    {
+        var (encoding, skip) = Charsets.Mark(bytes) ?? (Charsets.Detect(bytes, path), 0);
+        var text = Charsets.Decode(bytes.AsSpan(skip), encoding, path);
+        return text.IndexOf('\0', StringComparison.Ordinal) is >= 0 and var at
+            ? throw new ComponentException(Errors.ReadWrite, $"{path}:{text.AsSpan(0, at).Count('\n') + 1}: this line holds a NUL character, so the file is not text in one encoding. Save it as UTF-8.")
+            : (text, encoding, bytes[..skip]);
+    }
+
+    private IEnumerable<IniEntry> All(string section, string key)
+    {
+        var wanted = Canonical(key.Trim());
+        return FindSection(section)?.Entries.Where(entry => Canonical(entry.Key).Equals(wanted, StringComparison.OrdinalIgnoreCase)) ?? [];
+
+        string Canonical(string name) => _assignment ? Assignments.Canonical(section.Trim(), name) : name;
+    }
+
+    // Reading the result back catches every name and value that the syntax would take for something else.
+    private void Splice(int from, int to, string replacement, Func<IniFile, bool> holds, string name)
+    {
+        IniFile? changed;
+        try { changed = new(string.Concat(_text.AsSpan(0, from), replacement, _text.AsSpan(to)), _assignment, _name); }
+        catch (ComponentException) { changed = null; }
+        if (changed is null || !holds(changed))
+            throw Errors.Argument($"{Errors.Quote(name)} was not set, because it would read back differently. A name cannot start with ; # or [ or hold =, and a value cannot start or end with a blank{(_assignment ? @", or end with %\" : "")}.");
+        (_text, _parsed) = (changed._text, changed._parsed);
+    }
+}
