@@ -1,0 +1,94 @@
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
+using Troupe.Settings;
+
+namespace Troupe.Cli;
+
+/// <summary><c>--asn</c> and <c>troupe config show</c>. It comes early, because other features read the paths that it sets.</summary>
+internal sealed class AssignmentsFeature : Feature
+{
+    private static readonly Option<string?> Asn = new("--asn") { Description = "An assignment file to apply.", HelpName = "FILE" };
+    private static readonly string[] UsedSettings = ["$PUTMESS_LOG_FILE", "$TRANSCRIPT_LOG_FILE", "$IOPRINT", "$SYS_CHARSET", "$FILELOAD_SINGLE_LINE"];
+
+    public override int Order => 2;
+
+    public override IEnumerable<Option> NodeFlags => [Asn];
+
+    public override IEnumerable<Command> Commands
+    {
+        get
+        {
+            var show = new Command("show", "Print each setting that a node with these flags would have, and where it comes from. Secrets are masked.");
+            foreach (var flag in NodeStartup.Flags) show.Add(flag);
+            show.SetAction(Show);
+            return [new("config", "Inspect a node's configuration.") { show }];
+        }
+    }
+
+    public static Assignments Of(NodeStartup startup) => (Assignments)startup.Options.Services.First(service => service.ServiceType == typeof(Assignments)).ImplementationInstance!;
+
+    public override void Configure(NodeStartup startup)
+    {
+        if (startup.Arguments.GetValue(Asn) is { } file) startup.Configuration.Override("asn", file.Length > 0 ? file : throw new FormatException("--asn is empty. Give it a file, or leave it out."), Asn.Name);
+        Assignments assignments;
+        try
+        {
+            assignments = Assignments.Load(startup.Configuration.GetPath("asn"), startup.Configuration.GetPath("global-asn"));
+            foreach (var warning in assignments.Warnings) Output.Warn(warning);
+            foreach (var line in assignments.Entries.Where(entry => entry.Section == "PATHS")) ApplyPath(startup, line, assignments.FindPath(line.Name));
+        }
+        catch (ComponentException e) { throw new FormatException(e.Message, e); }
+        WarnOfUnused(assignments);
+
+        var limit = startup.Configuration.GetBytes("limits.file-bytes", 64 << 20) is > 0 and <= 1 << 30 and var bytes ? (int)bytes : throw startup.Configuration.Problem("limits.file-bytes", "must be from 1 byte to 1GiB");
+        startup.Options.Services.AddSingleton(assignments).AddSingleton(new ApplicationSettings(assignments)).AddSingleton(new ApplicationFiles(assignments) { MaxBytes = limit }).AddSingleton(_ => StartFrame(assignments));
+        startup.Builder.Configuration.AddAssignments(assignments);
+        if (assignments.Entries.Count == 0) return;
+        startup.Options.Services.AddSingleton<ILoggerProvider>(services => services.GetRequiredService<MessageFrame>());
+        if (assignments.GetSetting("$IOPRINT") is not (null or "0")) startup.Builder.Logging.AddFilter<MessageFrame>("Troupe", LogLevel.Debug);
+    }
+
+    private static MessageFrame StartFrame(Assignments assignments)
+    {
+        try { return new(assignments); }
+        catch (ComponentException e) { throw new FormatException(e.Message, e); }
+    }
+
+    private static void ApplyPath(NodeStartup startup, Assignment line, Assignment? path)
+    {
+        var name = line.Name.TrimStart('$');
+        if (path is null) Output.Warn($"{line.Source}: {line.Name} is left out, because {line.Value} leads to no path. Define that under [PATHS].");
+        else if (PathText.IsNetwork(path.Value))
+        {
+            if (PathText.HasDatabase(path.Value)) Output.Warn($"{line.Source}: the database behind {line.Name} cannot be reached through another application. Name the database itself.");
+            startup.Options.Paths[name] = PathText.InstancePathOf(path).ToString();
+        }
+        else if (PathText.ComponentConnector(path.Value) is null) startup.Configuration.Override($"data-sources.{name.ToLowerInvariant()}.connection", path.Value, line.Source);
+    }
+
+    private static void WarnOfUnused(Assignments assignments)
+    {
+        var used = UsedSettings.Select(name => assignments.Find("SETTINGS", name)).ToHashSet();
+        var unused = assignments.Entries.Select(entry => entry.Section switch
+        {
+            "SETTINGS" => used.Contains(entry) ? null : entry.Name,
+            "DRIVER_SETTINGS" => entry.Name.ToUpperInvariant() is "SOP" or "COM" or "USYS$SOP_PARAMS" or "USYS$COM_PARAMS" ? null : entry.Name,
+            "LOGICALS" or "PATHS" or "FILES" or "SERVICES_EXEC" => null,
+            var section => $"[{section}]",
+        }).OfType<string>().Distinct().ToList();
+        if (unused.Count > 0) Output.Warn($"These assignments mean nothing to Troupe, though components can read them: {string.Join(", ", unused.Take(200))}{(unused.Count > 200 ? $" and {unused.Count - 200:N0} more" : "")}.");
+    }
+
+    private static void Show(ParseResult arguments)
+    {
+        var startup = new NodeStartup(arguments);
+        var assignments = Of(startup);
+        var replaced = startup.Options.Paths.Keys.Where(name => assignments.FindPath(name) is { } path && PathText.IsNetwork(path.Value)).Select(name => $"paths.{name}").ToHashSet(StringComparer.OrdinalIgnoreCase);
+        List<Setting> settings =
+        [
+            .. startup.Configuration.Effective.Where(setting => !replaced.Contains(setting.Name)).Select(setting => setting with { Value = PathText.WithoutPassword(setting.Value) }),
+            .. assignments.Entries.Select(entry => new Setting($"[{entry.Section}]{entry.Name}", entry.MaskedValue, entry.Source)),
+        ];
+        Output.Table(arguments, settings, "SETTING,VALUE,SOURCE", setting => [setting.Name, setting.Value, setting.Source]);
+    }
+}
