@@ -1,0 +1,36 @@
+using System.Text.Json.Nodes;
+
+namespace Troupe.Soap.Tests;
+
+public sealed class ToolTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    [Fact]
+    public async Task One_node_calls_another_through_its_imported_wsdl()
+    {
+        await using var server = await NodeProcess.StartAsync("--samples", "--data", _folder["server"]);
+        var json = JsonNode.Parse((await Programs.TroupeAsync("wsdl", "import", $"{server.Http}/soap/ECHO?wsdl", "--out", _folder["out"], "--json")).Text)!;
+        var operation = json["signatures"]![0]!["operations"]!.AsArray().Single()!;
+        Assert.Equal(("SAY", "document-wrapped"), ((string?)operation["literalName"], (string?)operation["style"]));
+        await using var caller = await NodeProcess.StartAsync("--signatures", _folder["out"], "--data", _folder["caller"]);
+        Assert.Equal("<é>", (await caller.TroupeAsync("activate", "ECHO", "SAY", "<é>")).Text);
+    }
+
+    [Fact]
+    public async Task The_switches_of_uniface_work_and_a_model_is_never_overwritten()
+    {
+        Assert.Contains("1 written", (await Programs.TroupeAsync("/sti", "/mwr=ws", "/NOSIG/dataonly", "/mod=sales", Site.Shop, "--out", _folder.Path)).Text);
+        Assert.Empty(Directory.GetFiles(_folder.Path));
+        Assert.DoesNotContain("_id", await File.ReadAllTextAsync(_folder["models/SALES/LINE.json"]));
+        var edited = _folder.Write("models/SALES/LINE.json", "mine");
+        var again = await Programs.TroupeAsync("wsdl", "import", "/sti/mwr=ws", "/bare", "/gen=\"xml,rfe\"", "/verbose", "--mod", "sales", Site.Shop, "--out", _folder.Path);
+        Assert.Contains($"kept {edited}", again.Text);
+        Assert.Contains("PACK(in xml PACK): xml  document-bare", again.Text);
+        Assert.Contains("/gen has no effect", again.Error);
+        Assert.Equal("mine", await File.ReadAllTextAsync(edited));
+        (await Programs.TroupeAsync("wsdl", "import", _folder.Write("page.wsdl", "\n<!DOCTYPE html><html/>"))).IsRefusal(2, "page.wsdl, line 2", "DTD");
+    }
+}
