@@ -53,6 +53,8 @@ public sealed class SettingTests : FolderTests
         Assert.Equal(-4, _settings.TryGet(Folder["none.ini"], "[a]k").Status);
         Assert.Equal(-1118, _settings.TryDelete(file, "[a]none").Status);
         Fails(-12, () => IniFile.Load(Write("mixed.ini", [.. original, .. "j=é"u8])), "mixed.ini:3");
+        Fails(-12, () => IniFile.Load(Write("gbk.ini", Encode("[a]\nk=北京报表包含标题", 936))), "gbk.ini:2");
+        Assert.Equal("ÄÖÜäöüßéèê §§§§§§§§§§§§", _settings.Get(Write("western.ini", Encode("[a]\nk=ÄÖÜäöüßéèê §§§§§§§§§§§§", 1252)), "a/k"));
     }
 
     [Fact]

@@ -30,7 +30,9 @@ public sealed class ToolTests : FolderTests
     [InlineData("--app=NEAR")]
     public async Task A_node_sends_components_to_another_application_with_or_without_their_classes(string flag)
     {
-        await using var far = await NodeProcess.StartAsync("--samples", "--app", "FAR", "--data", Folder["far"]);
+        var port = $"{Check.FreePort()}";
+        var own = Write("own.asn", $"[PATHS]\n$SRV TCP:localhost+{port}\n[SERVICES_EXEC]\n* $SRV:*");
+        await using var far = await NodeProcess.StartAsync("--samples", "--app", "FAR", "--data", Folder["far"], "--port", port, "--asn", own);
         var file = Write("a.asn", $"[SETTINGS]\n$PUTMESS_LOGFILE {Folder["near.log"]}\n[PATHS]\n$SRV TCP:{far.Address.Replace(':', '+')}|me|secret|far /shr\n$ALIAS $SRV\n[SERVICES_EXEC]\ncount* $ALIAS:count*\nTALLY $SRV:COUNTER");
         await using var near = await NodeProcess.StartAsync(flag, "--asn", file, "--data", Folder["near"]);
         await using var client = await TroupeClient.ConnectAsync(near.Address);
@@ -39,6 +41,11 @@ public sealed class ToolTests : FolderTests
         Assert.Equal("2", await Call("COUNTER/a", "ADD", Value.From(2)));
         await client.Instance("TALLY/a").PostDurableAsync("ADD", "3");
         await Check.Eventually("5", () => Call("$SRV:COUNTER/a", "TOTAL"));
+        await client.DeleteInstanceAsync("COUNTER/a");
+        Assert.Equal("0", await Call("$SRV:COUNTER/a", "TOTAL"));
+        await Call("$SRV:COUNTER/b", "ADD", Value.From(1));
+        await client.DeleteInstanceAsync("$SRV:COUNTER/b");
+        Assert.Equal("0", await Call("$SRV:COUNTER/b", "TOTAL"));
         await client.NewInstanceAsync("COUNTER", "MINE");
         Assert.Equal("7", await Call("MINE", "ADD", Value.From(7)));
         await client.DeleteInstanceAsync("MINE");

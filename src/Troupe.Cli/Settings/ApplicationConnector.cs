@@ -19,8 +19,13 @@ internal sealed class ApplicationConnector : IConnector
         protected override ValueTask<ActivationResult> ActivateAsync(OperationSignature operation, IReadOnlyList<Value> arguments) =>
             Troupe.Instance(Destination).ActivateAsync(operation.Name, arguments, cancellationToken: Turn.CancellationToken);
 
-        protected override ValueTask ReceiveMessageAsync(Message message) => message.IsDurable
-            ? Troupe.Instance(Destination).PostDurableAsync(message.Id, message.Payload) : Troupe.Instance(Destination).PostAsync(message.Id, message.Payload);
+        protected override ValueTask ReceiveMessageAsync(Message message)
+        {
+            // Calls end at the limit on their depth, but a post would go round for ever.
+            if (message.Source == Instance.Name || message.Source == Instance.Address)
+                throw new ComponentException(ErrorNumber.InvalidPath, $"{component} leads back to this application. Remove its line from [SERVICES_EXEC] here.");
+            return message.IsDurable ? Troupe.Instance(Destination).PostDurableAsync(message.Id, message.Payload) : Troupe.Instance(Destination).PostAsync(message.Id, message.Payload);
+        }
 
         protected override async ValueTask CleanupAsync(StopReason reason)
         {

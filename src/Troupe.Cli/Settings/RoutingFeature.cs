@@ -86,8 +86,14 @@ internal sealed class RoutingFeature : Feature
             var parts = rest.Split(':', 2);
             var path = options.Paths.TryGetValue(parts[0], out var network) ? network : assignments.FindPath(parts[0])?.Value ?? (PathText.ComponentConnector(parts[0]) is not null ? parts[0]
                 : throw new FormatException($"{line.Source}: the path ${parts[0]} is not defined. Add it to [PATHS]."));
-            return new(parts[0], path, network is null ? null : InstancePath.Parse(network), parts is [_, { Length: > 0 } target] ? target : null, words.ElementAtOrDefault(1) ?? "");
+            var application = network is null ? null : InstancePath.Parse(network);
+            // A caller and its server often share one file, and on the server the line means "here".
+            return application is not null && IsThisNode(application, options) ? new(null, "", null, null, "")
+                : new(parts[0], path, application, parts is [_, { Length: > 0 } target] ? target : null, words.ElementAtOrDefault(1) ?? "");
         }
+
+        private static bool IsThisNode(InstancePath path, NodeOptions options) =>
+            path.Port == options.Port && ((string?[])["localhost", "127.0.0.1", "::1", options.Bind, options.Advertise, Environment.MachineName]).Contains(path.Host, StringComparer.OrdinalIgnoreCase);
 
         public void Apply(string component, IDictionary<string, string> settings, Assignments assignments)
         {

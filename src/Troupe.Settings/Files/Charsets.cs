@@ -28,9 +28,16 @@ internal static partial class Charsets
         if (bytes is [not 0, 0, ..]) return Get("UTF-16LE");
         if (bytes is [0, not 0, ..]) return Get("UTF-16BE");
         if (Utf8.IsValid(bytes)) return Utf8Strict;
+        var (line, run, symbols) = (1, 0, 0);
         for (var i = 0; i < bytes.Length; i++)
+        {
+            if (bytes[i] == '\n') line++;
+            // Western text has no long runs of accented letters and assorted symbols, but double-byte text looks just so.
+            (run, symbols) = bytes[i] <= 0xA0 ? (0, 0) : (run + 1, symbols + (bytes[i] < 0xC0 && (run == 0 || bytes[i] != bytes[i - 1]) ? 1 : 0));
+            if (run >= 10 && symbols >= 4) throw new ComponentException(Errors.ReadWrite, $"{file}:{line}: this line is neither UTF-8 nor Windows-1252, and its code page cannot be told. Save the file as UTF-8.");
             if (bytes[i..] is [0xC3, >= 0x80 and <= 0xBF, ..] or [0xE2, 0x80 or 0x82, >= 0x80 and <= 0xBF, ..])
-                throw new ComponentException(Errors.ReadWrite, $"{file}:{bytes[..i].Count((byte)'\n') + 1}: this line is UTF-8, but other parts of the file are not. Save all of it in one encoding.");
+                throw new ComponentException(Errors.ReadWrite, $"{file}:{line}: this line is UTF-8, but other parts of the file are not. Save all of it in one encoding.");
+        }
         return Get("CP1252");
     }
 
