@@ -1,0 +1,58 @@
+using System.Linq.Expressions;
+
+namespace Troupe.Data;
+
+/// <summary>An entity with typed fields. Derive from it to give it triggers and collection operations.</summary>
+/// <typeparam name="T">The entity's class.</typeparam>
+public class Entity<T>() : Entity(EntityModel.Of<T>()), IAsyncEnumerable<T> where T : class, new()
+{
+    /// <summary>The fields of the current occurrence. Assigning to them takes no lock before the store; <see cref="ModifyAsync"/> does.</summary>
+    public T Current => (T)CurrentOccurrence.Data;
+
+    /// <summary><c>read where</c>: a condition that every retrieve and reconnect of this entity adds to its own.</summary>
+    public Expression<Func<T, bool>>? Filter { get; set; }
+
+    private protected override Condition? Restriction => Filter is null ? null : LambdaCondition.Of(Model, Filter);
+
+    /// <summary><c>retrieve/e</c> of the rows for which a condition holds. Profiles apply too; values that were entered do not.</summary>
+    /// <exception cref="ComponentException">-2: there are none.</exception>
+    public async ValueTask<int> RetrieveAsync(Expression<Func<T, bool>> where) => await RetrieveWhereAsync(LambdaCondition.Of(Model, where ?? throw new ArgumentNullException(nameof(where))));
+
+    /// <summary><c>retrieve/a</c> of the rows for which a condition holds.</summary>
+    public async ValueTask<int> RetrieveAdditionalAsync(Expression<Func<T, bool>> where) => await AppendWhereAsync(LambdaCondition.Of(Model, where ?? throw new ArgumentNullException(nameof(where))));
+
+    /// <summary>Appends a new occurrence with these fields, and makes it current. Returns its position.</summary>
+    public ValueTask<int> AddAsync(T data) => CreateAsync(-1, data ?? throw new ArgumentNullException(nameof(data)));
+
+    /// <summary>Changes the current occurrence, after the <c>lock</c> trigger has locked it and brought it up to date.</summary>
+    public async ValueTask<int> ModifyAsync(Action<T> change)
+    {
+        ArgumentNullException.ThrowIfNull(change);
+        await StartModificationAsync();
+        change(Current);
+        return 0;
+    }
+
+    /// <summary>Copies all occurrences into a typed, disconnected record set, for an entity parameter.</summary>
+    /// <param name="complete">Whether to fetch the rest of the hitlist first.</param>
+    public new async ValueTask<RecordSet<T>> ToRecordSetAsync(bool complete = true) => new(await DisconnectAsync(List, complete, () => new Row<T>()));
+
+    /// <summary>Copies the current occurrence, for an occurrence parameter.</summary>
+    public ValueTask<Row<T>> ToRowAsync() => DisconnectAsync(CurrentOccurrence, new Row<T>());
+
+    /// <summary>Makes each occurrence current in turn, fetching as it goes. The loop may remove or discard the current one.</summary>
+    public async IAsyncEnumerator<T> GetAsyncEnumerator(CancellationToken cancellationToken = default)
+    {
+        var list = List;
+        for (var (index, seen) = (0, 0); ; seen++)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            await FetchAsync(list, index + 1, leastStep: seen);
+            if (index >= list.Filled) yield break;
+            var occurrence = list.Current = list.Items[index];
+            yield return (T)occurrence.Data;
+            if (index < list.Filled && list.Items[index] == occurrence) index++;
+            else if (occurrence.Position is > 0 and var position) index = position;
+        }
+    }
+}

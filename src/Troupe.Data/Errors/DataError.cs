@@ -1,0 +1,32 @@
+namespace Troupe.Data;
+
+/// <summary>What the <c>error</c> trigger is told: <c>$error</c> and <c>$dataerrorcontext</c>.</summary>
+/// <param name="Code"><c>$error</c>, such as 147 for a key that failed validation.</param>
+/// <param name="Message">What is wrong, for the user.</param>
+/// <param name="Occurrence">The occurrence concerned.</param>
+public sealed record DataError(int Code, string Message, Occurrence Occurrence)
+{
+    /// <summary>The field concerned, if any.</summary>
+    public FieldModel? Field { get; init; }
+
+    /// <summary>The number of the key concerned, or 0.</summary>
+    public int Key { get; init; }
+
+    /// <summary>What the refusing trigger returned, or 0.</summary>
+    public int Status { get; init; }
+
+    /// <summary><c>$dataerrorcontext</c>. The exception that follows has it as its additional list.</summary>
+    public ItemList Context
+    {
+        get
+        {
+            var context = new ItemList { ["ERROR"] = $"{Code:0000}", ["ENTNAME"] = Occurrence.Entity.Name, ["OCC"] = $"{Occurrence.Position}" };
+            if (Field is not null) context["FIELDNAME"] = Field.Name;
+            if (Key != 0) context["KEY"] = $"{Key}";
+            if (Status != 0) context["STATUS"] = Value.From(Status).ToString();
+            return context;
+        }
+    }
+
+    internal ComponentException ToException(int number) => new(number, Message, Context);
+}

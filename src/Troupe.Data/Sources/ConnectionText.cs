@@ -1,0 +1,89 @@
+using System.Globalization;
+using System.Web;
+using Microsoft.Data.SqlClient;
+using Microsoft.Data.Sqlite;
+using Npgsql;
+
+namespace Troupe.Data;
+
+/// <summary>Recognises the database in a connection's text. An error never repeats the text, since it may hold a password.</summary>
+internal static class ConnectionText
+{
+    public const string Forms = "Write postgres://user:password@host:5432/database, sqlite:FILE, sqlserver:CONNECTION-STRING, or PGS:, MSS: or SLE: and then database|user|password.";
+
+    public static bool IsValid(string text)
+    {
+        try { return Parse(text).Dialect is not null; }
+        catch (ComponentException) { return false; }
+    }
+
+    public static (Dialect Dialect, string ConnectionString) Parse(string text)
+    {
+        try
+        {
+            var (scheme, rest) = text.Trim().Split(':', 2) is [var first, { Length: > 0 } second] ? (first.ToUpperInvariant(), second) : throw new FormatException();
+            string[] path = [.. rest.Split('|', 3), "", ""];
+            return scheme switch
+            {
+                "POSTGRES" or "POSTGRESQL" => Postgres(rest.StartsWith("//", StringComparison.Ordinal) ? Url(text.Trim()) : new(rest)),
+                "PGS" => Postgres(PostgresPath(path)),
+                "SQLITE" => Sqlite(rest),
+                "SLE" => Sqlite(path[0].Trim()),
+                "SQLSERVER" => (Dialect.SqlServer, new SqlConnectionStringBuilder(rest) is { DataSource.Length: > 0 } given ? given.ConnectionString : throw new FormatException()),
+                "MSS" => (Dialect.SqlServer, SqlServerPath(path)),
+                _ => throw new FormatException(),
+            };
+        }
+        catch (Exception e) when (e is FormatException or ArgumentException or KeyNotFoundException or OverflowException or InvalidCastException)
+        {
+            throw new ComponentException(ErrorNumber.InvalidPath, $"The connection is malformed. {Forms}");
+        }
+    }
+
+    private static (Dialect, string) Sqlite(string file) => (Dialect.Sqlite, new SqliteConnectionStringBuilder { DataSource = Path.GetFullPath(file), ForeignKeys = true }.ConnectionString);
+
+    private static (Dialect, string) Postgres(NpgsqlConnectionStringBuilder builder)
+    {
+        if (string.IsNullOrEmpty(builder.Host)) throw new FormatException();
+        builder.Timezone ??= "UTC";
+        if (!builder.ShouldSerialize("Max Auto Prepare")) builder.MaxAutoPrepare = 64;
+        // Trying for it prints to the console on a machine without Kerberos.
+        if (!builder.ShouldSerialize("GSS Encryption Mode")) builder.GssEncryptionMode = GssEncryptionMode.Disable;
+        return (Dialect.Postgres, builder.ConnectionString);
+    }
+
+    private static NpgsqlConnectionStringBuilder Url(string text)
+    {
+        var url = new Uri(text);
+        var builder = new NpgsqlConnectionStringBuilder { Host = url.DnsSafeHost, Port = url.Port > 0 ? url.Port : 5432 };
+        var login = url.UserInfo.Split(':', 2);
+        if (login[0].Length > 0) builder.Username = Uri.UnescapeDataString(login[0]);
+        if (login.Length > 1) builder.Password = Uri.UnescapeDataString(login[1]);
+        if (url.AbsolutePath.Length > 1) builder.Database = Uri.UnescapeDataString(url.AbsolutePath[1..]);
+        var query = HttpUtility.ParseQueryString(url.Query);
+        foreach (var name in query.AllKeys)
+            builder[name switch { null => throw new FormatException(), "user" => "Username", "dbname" => "Database", "sslrootcert" => "Root Certificate", "sslcert" => "SSL Certificate", "connect_timeout" => "Timeout", _ => name.Replace('_', ' ') }] =
+                name == "sslmode" ? query[name]!.Replace("-", "", StringComparison.Ordinal) : query[name];
+        return builder;
+    }
+
+    // [host[:port]:]database, with / allowed for the last colon.
+    private static NpgsqlConnectionStringBuilder PostgresPath(string[] path)
+    {
+        var place = path[0].Split([':', '/'], StringSplitOptions.TrimEntries);
+        if (place.Length > 3) throw new FormatException();
+        var builder = new NpgsqlConnectionStringBuilder { Host = place is [{ Length: > 0 } host, _, ..] ? host : "localhost", Database = place[^1] };
+        if (place.Length == 3) builder.Port = int.Parse(place[1], CultureInfo.InvariantCulture);
+        if (path[1].Length > 0) (builder.Username, builder.Password) = (path[1], path[2]);
+        return builder;
+    }
+
+    // [server:]database
+    private static string SqlServerPath(string[] path)
+    {
+        var colon = path[0].LastIndexOf(':');
+        var builder = new SqlConnectionStringBuilder { DataSource = colon > 0 ? path[0][..colon] : "localhost", InitialCatalog = path[0][(colon + 1)..], IntegratedSecurity = path[1].Length == 0 };
+        if (path[1].Length > 0) (builder.UserID, builder.Password) = (path[1], path[2]);
+        return builder.ConnectionString;
+    }
+}

@@ -1,0 +1,56 @@
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Troupe.Data;
+
+/// <summary>Adds entities and stored procedures to a node.</summary>
+public static class DataExtensions
+{
+    /// <summary>Lets the node's components use entities and stored procedures. The source <c>default</c> is a SQLite file unless it is set.</summary>
+    /// <param name="options">The node's options.</param>
+    /// <param name="configuration">Where to read the section <c>data-sources</c> from.</param>
+    public static NodeOptions AddData(this NodeOptions options, SettingsFile? configuration = null)
+    {
+        var sources = Sources(options);
+        if (configuration is null) return options;
+        foreach (var name in configuration.GetNames("data-sources").Prepend("default").Distinct(StringComparer.OrdinalIgnoreCase))
+        {
+            var (source, at) = (sources.Declare(name), $"data-sources.{name}");
+            source.Connection = configuration.GetText($"{at}.connection", source.Connection, secret: true);
+            if (source.Connection is null && !DataSources.IsDefault(name)) throw configuration.Problem($"{at}.connection", "is missing");
+            if (source.Connection is not null && !ConnectionText.IsValid(source.Connection)) throw new FormatException($"{at}.connection is malformed. {ConnectionText.Forms}");
+            if (configuration.GetText($"{at}.create-tables") is not null) source.CreateTables = configuration.GetFlag($"{at}.create-tables");
+            source.DbOwner = configuration.GetText($"{at}.dbowner", source.DbOwner);
+            source.LockWait = configuration.GetDuration($"{at}.lock-wait", source.LockWait);
+            source.Lease = configuration.GetDuration($"{at}.lease", source.Lease);
+            source.Timeout = configuration.GetDuration($"{at}.timeout", source.Timeout);
+            source.MaxOccurrences = configuration.GetNumber($"{at}.max-occurrences", source.MaxOccurrences, 1);
+            if (!DataSource.HasUsableTimes(source)) throw new FormatException($"Under {at}, {DataSource.UsableTimes}");
+        }
+        return options;
+    }
+
+    /// <summary>Does what <see cref="AddData"/> does, and sets one data source.</summary>
+    /// <param name="options">The node's options.</param>
+    /// <param name="name">The name that entities and signatures give; case is ignored, and <c>def</c> is <c>default</c>.</param>
+    /// <param name="connection">See <see cref="DataSourceOptions.Connection"/>.</param>
+    /// <param name="configure">Sets its other options.</param>
+    public static NodeOptions AddDataSource(this NodeOptions options, string name, string? connection, Action<DataSourceOptions>? configure = null)
+    {
+        ArgumentException.ThrowIfNullOrWhiteSpace(name);
+        var source = Sources(options).Declare(name);
+        source.Connection = connection;
+        configure?.Invoke(source);
+        if (source.Connection is not null) _ = ConnectionText.Parse(source.Connection);
+        return DataSource.HasUsableTimes(source) ? options : throw new ComponentException(ErrorNumber.InvalidArgument, $"In the data source {name}, {DataSource.UsableTimes}");
+    }
+
+    private static DataSources Sources(NodeOptions options)
+    {
+        ArgumentNullException.ThrowIfNull(options);
+        if (options.Services.FirstOrDefault(service => service.ServiceType == typeof(DataSources))?.ImplementationFactory is { } known) return (DataSources)known(null!);
+        var sources = new DataSources(options);
+        // The container disposes only of what a factory gave it.
+        options.Services.AddSingleton(_ => sources);
+        return sources;
+    }
+}
