@@ -10,7 +10,10 @@ public sealed class NodeOptions
 {
     private readonly Dictionary<string, Dictionary<string, string>> _componentSettings = new(StringComparer.OrdinalIgnoreCase);
 
-    internal NodeOptions(IServiceCollection? services = null) => Services = services ?? new ServiceCollection();
+    /// <summary>The defaults.</summary>
+    public NodeOptions() : this(new ServiceCollection()) { }
+
+    internal NodeOptions(IServiceCollection services) => Services = services;
 
     /// <summary>The application's name. Nodes with the same name and <see cref="Store"/> form a cluster.</summary>
     public string Application { get; set; } = "TROUPE";
@@ -113,6 +116,9 @@ public sealed class NodeOptions
 
     /// <summary>Whether instances run in the generic host's own Akka <c>ActorSystem</c>. Only for a node on SQLite: a cluster needs Troupe's transport and lease.</summary>
     public bool ShareActorSystem { get; set; }
+
+    /// <summary>The signatures of the components that have been added so far.</summary>
+    public IEnumerable<Signature> Components => Classes.Select(added => added.Definition.Signature).Concat(Signatures).DistinctBy(signature => signature.Name);
 
     internal Akka.Actor.ActorSystem? ActorSystem { get; set; }
 

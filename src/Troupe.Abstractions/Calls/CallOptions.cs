@@ -17,4 +17,10 @@ public sealed record CallOptions
 
     /// <summary>Whether <c>PostAsync</c> waits until the message is in the receiver's mailbox, so that a refusal is thrown. A post along a path always does.</summary>
     public bool Confirm { get; init; }
+
+    /// <summary>
+    /// Whether a post completes only once its receiver has handled it. A plain post then throws what the handler threw; a durable one
+    /// has been applied or parked. It has no effect on a durable post inside a turn, or on one along a path.
+    /// </summary>
+    public bool AwaitHandling { get; init; }
 }

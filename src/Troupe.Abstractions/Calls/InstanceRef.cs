@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Troupe.Delivery;
 
 namespace Troupe;
@@ -36,18 +37,20 @@ public class InstanceRef
     public void Post<T>(string id, T data) => Sender.Post(NewPost(id, Value.From(data)));
 
     /// <summary>Posts a message without data, waiting for room if need be.</summary>
+    [OverloadResolutionPriority(1)]
     public ValueTask PostAsync(string id, CallOptions? options = null, CancellationToken cancellationToken = default) => PostAsync<Value>(id, default, options, cancellationToken);
 
     /// <summary>Posts text, bytes or a typed value. While too many messages to this instance are on their way it waits, up to the deadline.</summary>
     public ValueTask PostAsync<T>(string id, T data, CallOptions? options = null, CancellationToken cancellationToken = default)
     {
         if (options?.IdempotencyKey is not null) throw new ComponentException(ErrorNumber.InvalidArgument, "A plain post cannot have an idempotency key. Post it durably.");
-        if (options?.Confirm != true && !Target.Destination.HasPath) return Sender.PostAsync(NewPost(id, Value.From(data)), options, cancellationToken);
-        var post = Address(new PendingCall<ActivationResult> { Kind = EnvelopeKind.Post, Flags = EnvelopeFlags.Confirm, Data = Value.From(data) }, Names.MessageId(id), Sender.RunningTurn);
+        if (options is not ({ Confirm: true } or { AwaitHandling: true }) && !Target.Destination.HasPath) return Sender.PostAsync(NewPost(id, Value.From(data)), options, cancellationToken);
+        var post = Address(new PendingCall<ActivationResult> { Kind = EnvelopeKind.Post, Flags = options?.AwaitHandling == true ? EnvelopeFlags.Handled : EnvelopeFlags.Confirm, Data = Value.From(data) }, Names.MessageId(id), Sender.RunningTurn);
         return post.Start(Sender, null, options, cancellationToken).Completion;
     }
 
     /// <summary>Posts a durable message without data.</summary>
+    [OverloadResolutionPriority(1)]
     public ValueTask PostDurableAsync(string id, CallOptions? options = null, CancellationToken cancellationToken = default) => PostDurableAsync<Value>(id, default, options, cancellationToken);
 
     /// <summary>
@@ -58,7 +61,14 @@ public class InstanceRef
     {
         var turn = Sender.RunningTurn;
         var post = Address(new PendingCall<ActivationResult> { Kind = EnvelopeKind.DurablePost, Data = Value.From(data) }, Names.MessageId(id), turn);
-        return Sender.PostDurableAsync(post, turn, options, cancellationToken);
+        var stored = Sender.PostDurableAsync(post, turn, options, cancellationToken);
+        return options?.AwaitHandling == true && turn is null && !Target.Destination.HasPath ? HandledAsync() : stored;
+
+        async ValueTask HandledAsync()
+        {
+            await stored.ConfigureAwait(false);
+            await Call<Value>(Control.Drained, [], new() { Deadline = options.Deadline }, cancellationToken, EnvelopeFlags.Repeatable).Completion.ConfigureAwait(false);
+        }
     }
 
     /// <inheritdoc/>

@@ -14,6 +14,7 @@ internal static class Control
     public const string CancelTimer = "$CANCEL_TIMER";
     public const string Watch = "$WATCH";
     public const string Wake = "$WAKE";
+    public const string Drained = "$DRAINED";
     public const string ChildFailed = "$CHILD_FAILED";
     public const long MaxWatchMilliseconds = 60_000;
 

@@ -13,6 +13,8 @@ internal enum EnvelopeFlags : byte
     Confirm = 8,
     /// <summary>Sending it twice does no harm, so it is sent again after a broken link.</summary>
     Repeatable = 16,
+    /// <summary>A post whose sender waits for the outcome of its turn.</summary>
+    Handled = 32,
 }
 
 /// <summary>What few envelopes carry, kept apart so that the rest stay small.</summary>

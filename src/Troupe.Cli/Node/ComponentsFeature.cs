@@ -6,7 +6,7 @@ namespace Troupe.Cli;
 /// <summary>Where a node's components come from: the samples, users' assemblies and signature files.</summary>
 internal sealed class ComponentsFeature : Feature
 {
-    private static readonly Option<string[]> Load = new("--load") { Description = "An assembly whose components to host. May be repeated.", HelpName = "X.dll" };
+    public static readonly Option<string[]> Load = new("--load") { Description = "An assembly whose components to host. May be repeated.", HelpName = "X.dll" };
     private static readonly Option<string[]> Signatures = new("--signatures") { Description = "A folder, zip archive or file with the signatures of foreign components. May be repeated.", HelpName = "DIR" };
 
     public override int Order => 1;
@@ -18,7 +18,7 @@ internal sealed class ComponentsFeature : Feature
         IEnumerable<string> Paths(Option<string[]> flag, string setting) =>
             startup.Configuration.GetItems(setting).Select(item => startup.Configuration.GetPath(item, "")).Concat(startup.Arguments.GetValue(flag) ?? []);
 
-        if (startup.Samples) startup.Options.AddComponents(typeof(Samples.Echo).Assembly);
+        if (startup.Samples) startup.Options.AddComponents(typeof(Samples.Echo).Assembly).AddComponent<Troupe.Load.LoadCheck>();
         foreach (var file in Paths(Load, "load")) Add(startup, file);
         foreach (var signature in Paths(Signatures, "signatures").SelectMany(SignatureFiles.Load)) startup.Options.AddSignature(signature);
     }

@@ -22,7 +22,9 @@ internal sealed class NodeStartup
         Flag("--store", "store", "URL", "A postgres:// URL. Nodes with the same store and application form a cluster."),
     ];
 
-    public NodeStartup(ParseResult arguments)
+    /// <param name="arguments">The command line. Flags that its command lacks count as not given.</param>
+    /// <param name="settings">Settings that the command itself decides.</param>
+    public NodeStartup(ParseResult arguments, params (string Name, string Value)[] settings)
     {
         Arguments = arguments;
         Configuration = new(arguments.GetValue(ConfigFlag) ?? (Environment.GetEnvironmentVariable("TROUPE_CONFIG") is { Length: > 0 } file ? file : null));
@@ -30,6 +32,7 @@ internal sealed class NodeStartup
             if (arguments.GetValue(flag) is { } value) Configuration.Override(setting, value.Length > 0 ? value : throw new FormatException($"{flag.Name} is empty. Give it a value, or leave it out."), flag.Name);
         if (arguments.GetValue(InsecureFlag)) Configuration.Override("security.insecure", "true", InsecureFlag.Name);
         if (arguments.GetValue(SamplesFlag)) Configuration.Override("samples", "true", SamplesFlag.Name);
+        foreach (var (name, value) in settings) Configuration.Override(name, value, "the command");
         Samples = Configuration.GetFlag("samples");
         Builder.Services.AddRoutingCore().AddTroupe(options =>
         {
@@ -41,6 +44,9 @@ internal sealed class NodeStartup
     }
 
     public static IEnumerable<Option> Flags => [.. SettingFlags.Select(entry => entry.Flag), ConfigFlag, SamplesFlag, InsecureFlag, .. Feature.All.SelectMany(feature => feature.NodeFlags)];
+
+    /// <summary>The flags that say which store is meant.</summary>
+    public static IEnumerable<Option> StoreFlags => [ConfigFlag, .. SettingFlags.Where(entry => entry.Setting is "app" or "data" or "store").Select(entry => entry.Flag)];
 
     public ParseResult Arguments { get; }
 

@@ -17,7 +17,7 @@ internal sealed class Catalog
         foreach (var (definition, create) in options.Classes)
         {
             var name = definition.Signature.Name;
-            if (types.GetValueOrDefault(name)?.Definition is { } other && other.Type != definition.Type)
+            if (!definition.Type.IsAbstract && types.GetValueOrDefault(name)?.Definition is { } other && other.Type != definition.Type)
                 throw new ComponentException(ErrorNumber.InvalidComponent, $"{other.Type} and {definition.Type} are both called {name}. Give one another name with [Component(\"NAME\")].");
             // A class that only stands for a signature file has no code, and a connector named in the settings replaces a class's.
             if (definition.Type.IsAbstract || Settings(name).ContainsKey("connector"))

@@ -15,6 +15,10 @@ internal sealed partial class Instance
             case (Control.Wake, _):
                 await ReadMailAsync().ConfigureAwait(false);
                 break;
+            case (Control.Drained, _) when turn.Outer is null:
+                if (_mailRead || await ReadMailAsync().ConfigureAwait(false)) break;
+                _ = Task.Delay(10).ContinueWith(_ => Node.Router.Send(new Forwarded(request, self)), TaskScheduler.Default);
+                return true;
             case (Signal.Idle, _):
                 if (_count == 0 && !_used && _particulars?.Watchers?.IsEmpty != false && _component?.CanLeaveMemory == true) await ForgetAsync(StopReason.Idle).ConfigureAwait(false);
                 break;
@@ -74,7 +78,7 @@ internal sealed partial class Instance
         try
         {
             await LoadAsync().ConfigureAwait(false);
-            if (_component is null && _type is not null && !IsKeyed) await StartAsync(null, isNew: false).ConfigureAwait(false);
+            if (_component is null && _type is not null) await StartAsync(null, isNew: false).ConfigureAwait(false);
         }
         catch (ComponentException e) when (e.Is(ErrorNumber.CreationFailed, ErrorNumber.NoComponent)) { }
         catch (ComponentException e) when (e.Is(ErrorNumber.NoSignature)) { _type = new(new() { Name = "UNKNOWN" }, null, null, Node.Logger); }

@@ -10,6 +10,9 @@ internal sealed partial class Instance
     private const int MaxPerIntake = 4096;
     private int _erasures;
 
+    /// <summary>Whether all mail that has been announced has had its turn.</summary>
+    private bool _mailRead;
+
     /// <summary>The intake's next posts. With none, or once the shard is paused, the intake has stopped.</summary>
     public List<Envelope> TakeIntake()
     {
@@ -71,8 +74,8 @@ internal sealed partial class Instance
         }
     }
 
-    /// <summary>Runs a page of the stored mail. Calls and plain posts get their turn between pages.</summary>
-    private async ValueTask ReadMailAsync()
+    /// <summary>Runs a page of the stored mail. Calls and plain posts get their turn between pages. True if that was all of it.</summary>
+    private async ValueTask<bool> ReadMailAsync()
     {
         bool timers;
         lock (_lock)
@@ -82,7 +85,7 @@ internal sealed partial class Instance
         }
         await FlushAsync().ConfigureAwait(false);
         if (timers) await FireTimersAsync().ConfigureAwait(false);
-        if (_particulars?.RetryAt > Environment.TickCount64) return;
+        if (_particulars?.RetryAt > Environment.TickCount64) return false;
         var (rows, more) = await Node.Store.ReadMailAsync(Id).ConfigureAwait(false);
         var erasures = _erasures;
         foreach (var row in rows)
@@ -90,17 +93,19 @@ internal sealed partial class Instance
             var letters = Letter.Decode(row.Body, self);
             for (var i = (int)row.Done; i < letters.Count; i++)
             {
-                if (shard.IsPaused || _line?.Broken is not null || _erasures != erasures) return;
+                if (shard.IsPaused || _line?.Broken is not null || _erasures != erasures) return false;
                 var letter = letters[i];
                 letter.Consumption = i + 1 == letters.Count ? new(Id, Statement.DropMail, row.Seq) : new Change(Id, Statement.MarkMail, row.Seq, i + 1L, 0L);
                 _used = true;
                 await RunAsync(new(this, letter)).ConfigureAwait(false);
                 if (letter.Failure is null) continue;
                 RetryOrPark(letter, row.Seq, i, (i == row.Done ? row.Attempts : 0) + 1);
-                return;
+                return false;
             }
         }
         if (more) Wake();
+        lock (_lock) _mailRead = !_wakeQueued;
+        return !more;
     }
 
     private void RetryOrPark(Letter letter, long seq, long position, long attempts)

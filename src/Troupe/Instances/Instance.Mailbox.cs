@@ -78,7 +78,7 @@ internal sealed partial class Instance
             for (var envelope = _first; envelope is not null; envelope = envelope.Next)
             {
                 position++;
-                if (envelope is Detached || (unblock && (envelope.Chain is not null || envelope.Has(EnvelopeFlags.Confirm)))) _owed = Math.Max(_owed, position);
+                if (envelope is Detached || (unblock && (envelope.Chain is not null || envelope.Has(EnvelopeFlags.Confirm | EnvelopeFlags.Handled)))) _owed = Math.Max(_owed, position);
             }
             _rung |= ring = _owed > 0 && !_rung;
             rests = !_running && _owed == 0 && _line?.IsSettled != false && _particulars?.Intake?.IsRunning != true;
@@ -140,6 +140,7 @@ internal sealed partial class Instance
             return default;
         }
         if (signal.Arguments is [{ Bits: 1 }]) Own.TimersDue = true;
+        _mailRead = false;
         if (_wakeQueued) return (true, false);
         _wakeQueued = true;
         return (true, Append(new Signal(self, Control.Wake, Node.Router.Caller, signal.Arguments)));

@@ -142,7 +142,7 @@ internal sealed partial class Instance
             return;
         }
         var escalated = Supervise(thrown, error);
-        var hasCaller = envelope is not Detached && (envelope.Kind == EnvelopeKind.Call || envelope.Has(EnvelopeFlags.Confirm));
+        var hasCaller = envelope is not Detached && (envelope.Kind == EnvelopeKind.Call || envelope.Has(EnvelopeFlags.Confirm | EnvelopeFlags.Handled));
         if (envelope is Letter letter) letter.Failure = error;
         // A component's own refusal is an answer that a repeat gets too. After any other failure a repeat tries again.
         else if (hasCaller) Submit(envelope, new(default, error), error.Number <= -10_000 && envelope.Extras?.IdempotencyKey is not null ? [Node.Receipts.Write(ReceiptOwner, envelope, new(default, error))] : null);
@@ -153,7 +153,7 @@ internal sealed partial class Instance
     private void Refuse(Envelope envelope, ComponentException error)
     {
         if (envelope is Letter letter) letter.Failure = error;
-        else if (envelope.Kind == EnvelopeKind.Post && !envelope.Has(EnvelopeFlags.Confirm))
+        else if (envelope.Kind == EnvelopeKind.Post && !envelope.Has(EnvelopeFlags.Confirm | EnvelopeFlags.Handled))
         {
             Node.DeadLetters.Record(envelope, error);
             envelope.Succeed(default);

@@ -29,6 +29,8 @@ internal sealed partial class Instance(Shard shard, Target self, ComponentType? 
 
     public bool IsListed => _component is not null && _type is { IsRelay: false };
 
+    public bool IsClosed => _closed;
+
     public int Waiting => _count;
 
     public long Turns => _turns;

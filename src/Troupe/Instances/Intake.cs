@@ -20,7 +20,7 @@ internal sealed class Intake(Instance instance)
         {
             var refusals = new ComponentException?[posts.Count];
             ComponentException? failure = null;
-            try { await instance.Node.Committer.CommitAsync(new(instance.Shard.Number), await SiftAsync(posts, refusals).ConfigureAwait(false)).ConfigureAwait(false); }
+            try { await instance.Node.Committer.CommitAsync(new(instance.Shard.Number), await SiftPatientlyAsync(posts, refusals).ConfigureAwait(false)).ConfigureAwait(false); }
             catch (Exception e)
             {
                 _streams.Clear();
@@ -32,6 +32,17 @@ internal sealed class Intake(Instance instance)
                 if ((refusals[i] ?? failure) is { } error) posts[i].Fail(error);
                 else posts[i].Succeed(default);
             }
+        }
+    }
+
+    /// <summary>While the database is away the posts wait, each until its deadline.</summary>
+    private async ValueTask<List<Change>> SiftPatientlyAsync(List<Envelope> posts, ComponentException?[] refusals)
+    {
+        while (true)
+        {
+            try { return await SiftAsync(posts, refusals).ConfigureAwait(false); }
+            catch (ComponentException e) when (e.Is(ErrorNumber.DatabaseUnavailable) && !instance.IsClosed) { _streams.Clear(); }
+            await Task.Delay(100).ConfigureAwait(false);
         }
     }
 

@@ -7,6 +7,7 @@ namespace Troupe.Storage;
 internal sealed class SqliteStore : Store
 {
     public const string FileName = "troupe.db";
+    public static readonly string Tables = Schema.Create("text", "blob", "INTEGER PRIMARY KEY AUTOINCREMENT");
     private readonly FileStream _lock;
     private readonly string _connectionString;
     private readonly SqliteConnection _writer;
@@ -87,7 +88,7 @@ internal sealed class SqliteStore : Store
         var isNew = Execute(_writer, "SELECT 1 FROM sqlite_master") is null;
         if (!isNew) Schema.CheckVersion(Execute(_writer, "SELECT value FROM meta WHERE name = 'format'") as string, _writer.DataSource);
         using var command = Command(_writer, "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA fullfsync = ON; PRAGMA journal_size_limit = 67108864; PRAGMA cache_size = -32768;"
-            + (isNew ? $"BEGIN; {Schema.Create("text", "blob", "INTEGER PRIMARY KEY AUTOINCREMENT")} COMMIT;" : ""));
+            + (isNew ? $"BEGIN; {Tables} COMMIT;" : ""));
         command.ExecuteNonQuery();
     }
 }

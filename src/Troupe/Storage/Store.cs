@@ -25,23 +25,28 @@ internal abstract class Store : IDisposable
     /// <summary>Reads rows until there are no more, or <paramref name="enough"/> says so.</summary>
     public async ValueTask<List<T>> QueryAsync<T>(string sql, object[] parameters, Func<DbDataReader, T> read, Predicate<T>? enough = null)
     {
-        try
+        for (var attempt = 0; ; attempt++)
         {
-            await using var connection = NewConnection();
-            await connection.OpenAsync().ConfigureAwait(false);
-            await using var command = Command(connection, sql, parameters);
-            await using var reader = await command.ExecuteReaderAsync().ConfigureAwait(false);
             List<T> rows = [];
-            while (await reader.ReadAsync().ConfigureAwait(false))
+            try
             {
-                rows.Add(read(reader));
-                if (enough?.Invoke(rows[^1]) == true) break;
+                await using var connection = NewConnection();
+                await connection.OpenAsync().ConfigureAwait(false);
+                await using var command = Command(connection, sql, parameters);
+                await using var reader = await command.ExecuteReaderAsync().ConfigureAwait(false);
+                while (await reader.ReadAsync().ConfigureAwait(false))
+                {
+                    rows.Add(read(reader));
+                    if (enough?.Invoke(rows[^1]) == true) break;
+                }
+                return rows;
             }
-            return rows;
-        }
-        catch (Exception e) when (e is DbException or ObjectDisposedException || IsAway(e))
-        {
-            throw new ComponentException(ErrorNumber.DatabaseUnavailable, $"The store cannot be read ({e.Message.TrimEnd('.')}). Check the database, then try again.", innerException: e);
+            // After a restart of the database, each pooled connection fails once.
+            catch (Exception e) when (attempt == 0 && rows.Count == 0 && IsAway(e)) { DropConnections(); }
+            catch (Exception e) when (e is DbException or ObjectDisposedException || IsAway(e))
+            {
+                throw new ComponentException(ErrorNumber.DatabaseUnavailable, $"The store cannot be read ({e.Message.TrimEnd('.')}). Check the database, then try again.", innerException: e);
+            }
         }
     }
 
@@ -64,6 +69,8 @@ internal abstract class Store : IDisposable
         using var command = Command(connection, sql, parameters);
         return command.ExecuteScalar();
     }
+
+    protected virtual void DropConnections() { }
 
     protected abstract string NameOfParameter(int position);
 }

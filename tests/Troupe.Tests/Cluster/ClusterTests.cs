@@ -1,0 +1,159 @@
+using System.Security.Cryptography;
+using System.Text;
+
+namespace Troupe.Tests;
+
+[Collection("Cluster")]
+public sealed class ClusterTests
+{
+    private readonly Stage _stage = new();
+
+    private async Task<TestCluster> StartAsync(int nodes) => await TestCluster.StartAsync(nodes, _stage.AddTo, await Postgres.NewDatabaseAsync());
+
+    private static async Task<InstanceRef<Puppet>> PuppetOnAsync(ITroupe from, TroupeNode host)
+    {
+        for (var i = 0; ; i++)
+        {
+            await from.Instance<Puppet>($"{i}").NumberAsync();
+            if ((await from.GetInstanceAsync($"PUPPET/{i}"))!.Node == host.Address) return from.Instance<Puppet>($"{i}");
+        }
+    }
+
+    [SkippableFact]
+    public async Task Nodes_that_start_together_on_an_empty_database_form_one_cluster()
+    {
+        await using var cluster = await StartAsync(5);
+        foreach (var node in cluster.Nodes) await Eventually(5, async () => (await node.GetStatusAsync()).Nodes.Count(member => member.State == "up"));
+        foreach (var (index, node) in cluster.Nodes.Index()) Assert.Equal(index + 1, await node.Instance<Tally>("one").AddAsync(1));
+    }
+
+    [SkippableFact]
+    public async Task Joining_and_leaving_lose_repeat_and_reorder_nothing_and_fail_no_call()
+    {
+        await using var cluster = await StartAsync(2);
+        var (first, stays) = (cluster.Nodes[0], cluster.Nodes[1]);
+        await using var client = await TroupeClient.ConnectAsync(first.Address);
+        var running = true;
+        async Task<long> SendAsync(ITroupe troupe, string id, int key)
+        {
+            var (tally, sent) = (troupe.Instance<Tally>($"{key}"), 0);
+            var (a, b) = (troupe.Instance<Puppet>($"{id}{key}"), $"PUPPET/{id}{key}'");
+            var roundTrip = _stage.Script(self => _stage.In(self.Others.Named<Puppet>(b), async other => (Value)await other.Others.Named<Puppet>($"{a}").NumberAsync()).AsTask());
+            while (Volatile.Read(ref running))
+            {
+                for (var i = 0; i < 20; i++) tally.Post(id, ++sent);
+                await tally.PostAsync(id, ++sent, new() { Confirm = true });
+                await tally.PostDurableAsync($"{id} durable", sent / 21);
+                Assert.Equal(sent, (await tally.ReadAsync()).Last[id]);
+                await a.RunAsync(roundTrip);
+                await Task.Delay(10);
+            }
+            return sent + sent / 21;
+        }
+        var senders = Enumerable.Range(0, 12).SelectMany(key => new[] { SendAsync(client, "CLIENT", key), SendAsync(stays, "NODE", key) }).ToList();
+        for (var round = 0; round < 2; round++)
+        {
+            var joined = await cluster.AddNodeAsync();
+            await Eventually(true, async () => (await stays.GetStatusAsync()).Nodes.Any(node => node.Address == joined.Address && node.Shards > 4) || senders.Exists(sender => sender.IsCompleted));
+            await cluster.RemoveNodeAsync(round == 0 ? first : joined);
+        }
+        running = false;
+        var sent = (await Task.WhenAll(senders)).Sum();
+        await Eventually((sent, 0), async () => await Task.WhenAll(Enumerable.Range(0, 12).Select(key => stays.Instance<Tally>($"{key}").ReadAsync().AsTask())) is var all ? (all.Sum(tally => tally.Total), all.Sum(tally => tally.Astray)) : default);
+        Assert.Empty(await stays.ListDeadLettersAsync());
+    }
+
+    [SkippableFact]
+    public async Task A_rolling_restart_onto_a_newer_build_fails_no_call()
+    {
+        await using var cluster = await StartAsync(2);
+        await using var client = await TroupeClient.ConnectAsync(cluster.Nodes[0].Address);
+        var running = true;
+        var callers = Enumerable.Range(0, 8).Select(async key =>
+        {
+            for (var total = 1; Volatile.Read(ref running); total++) Assert.Equal(total, await client.Instance<Tally>($"{key}").AddAsync(1));
+        }).ToList();
+        foreach (var old in cluster.Nodes)
+        {
+            await cluster.RemoveNodeAsync(old);
+            var port = int.Parse(old.Address.Split(':')[1]);
+            await cluster.AddNodeAsync(options => options.AddComponent<NewerTally>().Port = port);
+        }
+        running = false;
+        await Task.WhenAll(callers);
+        Assert.Equal("none", await client.Instance<NewerTally>("0").LabelAsync(null));
+    }
+
+    [SkippableFact]
+    public async Task Errors_scopes_and_registered_clients_work_from_any_node()
+    {
+        await using var cluster = await StartAsync(2);
+        var (one, two) = (cluster.Nodes[0], cluster.Nodes[1]);
+        var (near, far) = (await PuppetOnAsync(one, one), await PuppetOnAsync(one, two));
+        var error = await Fails(-10_001, _stage.In(near, _ => _stage.Do(far, _ => throw new ComponentException(-10_001)).AsTask()));
+        Assert.Equal([$"{far}", $"{near}"], error.CallStack.Select(frame => frame.Instance));
+
+        var scope = await two.OpenScopeAsync(Patience);
+        await (await scope.NewInstanceAsync<Tally>("MINE")).AddAsync(3);
+        Assert.Equal(3, await one.GetScope(scope.Id).Named<Tally>("MINE").AddAsync(0));
+
+        var heard = new TaskCompletionSource<string>();
+        await using (await TroupeClient.ConnectAsync(two.Address, options => (options.Application, options.ReceiveMessage) = ("DESK", async (message, _) => await Task.FromResult(heard.TrySetResult(message.Id)))))
+        {
+            await Fails(-23, () => TroupeClient.ConnectAsync(one.Address, options => options.Application = "desk"));
+            await one.Instance($"TCP:+{one.Path.Port}|||DESK:INBOX").PostAsync("HELLO");
+            Assert.Equal("HELLO", await heard.Task.WaitAsync(Patience));
+        }
+        await cluster.RemoveNodeAsync(two);
+        await Fails(-25, one.GetScope(scope.Id).RenewAsync());
+    }
+
+    [SkippableTheory, InlineData("wsdl"), InlineData(null)]
+    public async Task Real_files_and_fifty_megabytes_cross_between_nodes_unchanged(string? samples)
+    {
+        string[] texts = samples is null ? [string.Concat(Enumerable.Range(0, 5_000_000).Select(n => $"{n:0000000}é\n"))] : [.. Directory.GetFiles(Repository.Samples(samples), "*", SearchOption.AllDirectories).Select(file => Encoding.Latin1.GetString(File.ReadAllBytes(file)))];
+        await using var cluster = await StartAsync(2);
+        using var probe = new Probe();
+        static string Hash(string text) => Convert.ToHexString(SHA256.HashData(Encoding.UTF8.GetBytes(text)));
+        _stage.OnMessage = (self, message) => self.Others.Instance(probe.Address).PostDurableAsync("HASH", Hash(message.Data));
+        var far = await PuppetOnAsync(cluster.Nodes[0], cluster.Nodes[1]);
+        foreach (var text in texts)
+        {
+            await far.PostAsync("PLAIN", text);
+            await far.PostDurableAsync("DURABLE", text, new() { Deadline = Patience });
+            Assert.Equal((Hash(text), Hash(text)), ((await probe.ExpectAsync("HASH", Patience)).Data, (await probe.ExpectAsync("HASH", Patience)).Data));
+        }
+    }
+
+    [SkippableFact]
+    public async Task The_store_refuses_a_write_for_a_shard_that_another_node_has_claimed()
+    {
+        await using var cluster = await StartAsync(1);
+        var tally = cluster.Instance<Tally>("t");
+        await tally.AddAsync(1);
+        await cluster.Nodes[0].Runtime.Store.QueryAsync("UPDATE shards SET owner = 'other'", [], _ => 0);
+        await Fails(-25, tally.AddAsync(10));
+        await Eventually("1", async () => $"{(await cluster.TryActivateAsync("TALLY/t", "ADD", [0])).Answer.Result}");
+        Assert.Equal(2, await tally.AddAsync(1));
+    }
+
+    [SkippableFact]
+    public async Task While_the_database_is_away_durable_work_waits_or_is_refused_and_then_resumes()
+    {
+        using var server = await Postgres.StartNewAsync();
+        await using var cluster = await TestCluster.StartAsync(2, _stage.AddTo, await server.CreateDatabaseAsync());
+        var tally = cluster.Instance<Tally>("t");
+        await tally.AddAsync(1);
+        await cluster.Instance<Tally>("cold").AddAsync(1);
+        await cluster.DeleteInstanceAsync("TALLY/cold");
+        await server.CrashAsync();
+        var waiting = tally.AddAsync(1, new() { Deadline = Patience }).AsTask();
+        await Fails(-9, cluster.ListDeadLettersAsync());
+        Assert.False(waiting.IsCompleted);
+        await server.RecoverAsync();
+        Assert.Equal(2, await waiting);
+        await tally.PostDurableAsync("N", 1);
+        await Eventually(3, () => tally.AddAsync(0));
+        Assert.All(cluster.Nodes, node => Assert.True(node.IsReady));
+    }
+}

@@ -1,0 +1,63 @@
+using System.Text;
+
+namespace Troupe.Tests;
+
+public sealed class ConfigurationTests : IDisposable
+{
+    private readonly TempFolder _folder = new();
+
+    public void Dispose() => _folder.Dispose();
+
+    private static NodeOptions Read(string file)
+    {
+        var (configuration, options) = (new NodeConfiguration(file), new NodeOptions());
+        configuration.ApplyTo(options);
+        configuration.CheckForUnknown();
+        return options;
+    }
+
+    [Theory, InlineData("utf-8", "\n"), InlineData("utf-16", "\r\n"), InlineData("utf-16BE", "\r"), InlineData("latin1", "\r\n")]
+    public void A_file_means_the_same_however_it_was_saved(string encoding, string lineEnd)
+    {
+        File.WriteAllText(_folder["troupe.conf"], """
+            # A comment with a { brace
+            troupe {
+              App = shop, data = "café"
+              limits { message-bytes = 2MiB }, delivery.deadline = 2 minutes
+              security.tokens = [{ token = "q\"b\\ $x #y {,} 0123456789", user = one, claims { accounts = [a, b] } }, { token = "0123456789abcdef", user = two, role = Administer }]
+            }
+            """.ReplaceLineEndings(lineEnd), Encoding.GetEncoding(encoding));
+        var options = Read(_folder["troupe.conf"]);
+        Assert.Equal(("shop", _folder["café"], 2 << 20, TimeSpan.FromMinutes(2)), (options.Application, options.DataDirectory, options.MessageBytes, options.Deadline));
+        Assert.Equal(("q\"b\\ $x #y {,} 0123456789", "a,b", Role.Administer), (options.Tokens[0].Secret, options.Tokens[0].Claims["accounts"], options.Tokens[1].Role));
+    }
+
+    [Theory]
+    [InlineData("port = 1\nlimits.mesage-bytes = 1", ":2: there is no setting 'limits.mesage-bytes'. Did you mean 'limits.message-bytes'?")]
+    [InlineData("\n\nport = many", ":3: port must be a whole number")]
+    [InlineData("delivery {\n deadline = 30\n}", ":2: delivery.deadline must be a time with its unit")]
+    [InlineData("limits {\n clients = 1", ":1: this '{' is never closed")]
+    [InlineData("port = 1\n}\napp = lost", ":2: this '}' closes nothing")]
+    [InlineData("app = \"open", ":1: a quote is not closed")]
+    [InlineData("app = a\nstore = postgres://user:secret@host/db", ":2: ")]
+    [InlineData("app = a\nport 13001", ":2: ")]
+    [InlineData("security.tokens = [{ user = one }]", "security.tokens.0.token is missing")]
+    public void A_mistake_is_named_with_its_line(string text, string message)
+    {
+        var error = Assert.Throws<FormatException>(() => Read(_folder.Write("troupe.conf", text)));
+        Assert.Contains(message, error.Message);
+        Assert.DoesNotContain("secret", error.Message);
+    }
+
+    [Fact]
+    public void The_environment_beats_the_file_a_flag_beats_both_and_secrets_are_masked()
+    {
+        Environment.SetEnvironmentVariable("TROUPE_SAMPLE_FROM_ENVIRONMENT", "environment");
+        Environment.SetEnvironmentVariable("TROUPE_SAMPLE_FLAG", "environment");
+        var file = _folder.Write("troupe.conf", "sample { from-environment = file, flag = file, hidden = file }");
+        var configuration = new NodeConfiguration(file);
+        configuration.Override("sample.flag", "flag", "--flag");
+        Assert.Equal(["environment", "flag", "file"], [configuration.GetText("sample.from-environment", ""), configuration.GetText("sample.flag", ""), configuration.GetText("sample.hidden", "", secret: true)]);
+        Assert.Equal(["flag --flag", "environment TROUPE_SAMPLE_FROM_ENVIRONMENT", $"******** {file}:1"], configuration.Effective.Select(setting => $"{setting.Value} {setting.Source}"));
+    }
+}

@@ -1,0 +1,55 @@
+using Troupe.Load;
+
+namespace Troupe.Tests;
+
+public sealed class LoadTests
+{
+    private static readonly Scenario Brief = new() { WarmUp = default, Hold = TimeSpan.FromSeconds(1), Keys = 1 };
+    private readonly Stage _stage = new();
+
+    [Theory, InlineData(StepKind.Activate), InlineData(StepKind.Post), InlineData(StepKind.DurablePost)]
+    public async Task An_open_loop_counts_from_when_a_request_was_due_until_it_is_handled_so_a_stall_shows(StepKind kind)
+    {
+        await using var node = await _stage.StartAsync();
+        var stalled = 0;
+        async Task<Value> StallOnceAsync()
+        {
+            if (stalled++ == 0) await Task.Delay(1000);
+            return default;
+        }
+        _stage.OnMessage = async (_, _) => await StallOnceAsync();
+        var result = await LoadTest.RunAsync(node, Brief with { Rate = 100, MaxP99 = TimeSpan.FromMilliseconds(500), Mix = [new(kind, "PUPPET/{key}", "RUN") { Arguments = [_stage.Script(_ => StallOnceAsync())] }] });
+        // Every request waited for the rest of the stall, so half of them waited for half of it.
+        Assert.Equal((100, 100, 0), (result.Requests, stalled, result.Errors.Count));
+        Assert.True(result.Latency is { P50Ms: > 450, MaxMs: > 950 }, $"{result.Latency}");
+        Assert.Contains("p99", Assert.Single(result.Breaches));
+    }
+
+    [Fact]
+    public async Task A_mix_follows_its_weights_and_keys_and_errors_are_counted_by_number()
+    {
+        await using var node = await _stage.StartAsync();
+        var result = await LoadTest.RunAsync(node, Brief with { Rate = 2000, Keys = 50, Zipf = 2, Ramp = TimeSpan.FromMilliseconds(200), Mix = [new(StepKind.Activate, "TALLY/{key}", "ADD") { Arguments = ["1"], Weight = 3 }, new(StepKind.Activate, "TALLY/<b>", "NOPE")] });
+        Assert.InRange(result.Requests, 1999, 2001);
+        Assert.Equal(-59, Assert.Single(result.Errors).Number);
+        Assert.InRange(result.Errors[0].Count, 350, 650);
+        Assert.InRange((double)await node.Instance<Tally>("0").AddAsync(0) / await node.Instance<Tally>("1").AddAsync(0), 2.5, 6.5);
+        Assert.DoesNotContain("<b>", (result with { Errors = [new(-1, 1, "<b>")] }).ToHtml());
+    }
+
+    [Fact]
+    public async Task Verifying_reports_what_was_lost_repeated_and_reordered()
+    {
+        var scenario = Brief with { Callers = 2, Verify = true, Mix = [new(StepKind.Post, "TALLY/{uuid}", "N") { Arguments = ["{sequence}"] }] };
+        await using (var sound = await _stage.StartAsync(options => options.AddComponent<LoadCheck>()))
+        {
+            Assert.True((await LoadTest.RunAsync(sound, scenario)).Verification is { Acknowledged: > 0, Lost: 0, Repeated: 0, Reordered: 0 });
+            foreach (var number in new[] { 1, 4, 2, 2, 5 }) sound.Instance<LoadCheck>("x").Post("N", number);
+            Assert.Equal("5 3 2 1", await sound.Instance<LoadCheck>("x").ReadAsync() is var seen ? $"{seen.Highest} {seen.Missing.Single()} {seen.Late.Single()} {seen.Repeated}" : "");
+        }
+        await using var lossy = await _stage.StartAsync(options => options.AddStandIn<LoadCheck>((_, _) => Value.From(new LoadCheck.Data())));
+        var result = await LoadTest.RunAsync(lossy, scenario);
+        Assert.Equal(result.Verification!.Acknowledged, result.Verification.Lost);
+        Assert.NotEmpty(result.Breaches);
+    }
+}

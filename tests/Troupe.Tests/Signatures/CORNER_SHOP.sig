@@ -1,0 +1,4 @@
+{
+  "name": "CORNER_SHOP",
+  "operations": [{ "name": "FILL", "parameters": [{ "name": "LENGTH", "type": "int" }], "result": "text" }]
+}
