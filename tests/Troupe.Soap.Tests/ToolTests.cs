@@ -20,6 +20,18 @@ public sealed class ToolTests : IDisposable
     }
 
     [Fact]
+    public async Task An_assignment_file_sets_callbacks_and_limits_faults()
+    {
+        var file = _folder.Write("app.asn", "[SETTINGS]\n$soap_callin_cb = [self], GATE\n$SOAP_CALLIN_FAULT=Limited\n[DRIVER_SETTINGS]\nUSYS$SOP_PARAMS callback=ONE,TWO\n");
+        Assert.Matches(@"soap.callout-callbacks +ONE,TWO", (await Programs.TroupeAsync("config", "show", "--asn", file)).Text);
+        await using var node = await NodeProcess.StartAsync("--samples", "--data", _folder["data"], "--asn", file);
+        using var response = await Site.Http.PostAsync($"{node.Http}/soap/ECHO", new StringContent(Site.Envelope("<SAY/>")));
+        var fault = await response.Content.ReadAsStringAsync();
+        Assert.Contains("callback component GATE", fault);
+        Assert.DoesNotContain("faultactor", fault);
+    }
+
+    [Fact]
     public async Task The_switches_of_uniface_work_and_a_model_is_never_overwritten()
     {
         Assert.Contains("1 written", (await Programs.TroupeAsync("/sti", "/mwr=ws", "/NOSIG/dataonly", "/mod=sales", Site.Shop, "--out", _folder.Path)).Text);

@@ -12,6 +12,12 @@ internal sealed class SoapFeature : Feature
     public override void Configure(NodeStartup startup)
     {
         var settings = startup.Configuration;
+        var assignments = AssignmentsFeature.Of(startup);
+        foreach (var (name, setting) in new[] { ("$SOAP_CALLIN_CB", "soap.callin-callbacks"), ("$SOAP_CALLIN_FAULT", "soap.callin-fault") })
+            if (assignments.Find("SETTINGS", name) is { } line) settings.Override(setting, line.Value, line.Source);
+        if (assignments.Find("DRIVER_SETTINGS", "USYS$SOP_PARAMS") is { } shared)
+            foreach (var (name, value) in PathText.Options(shared.Value))
+                if (name.Equals("callback", StringComparison.OrdinalIgnoreCase)) settings.Override("soap.callout-callbacks", value, shared.Source);
         IEnumerable<string> Names(string setting) => settings.GetItems(setting).SelectMany(item => settings.GetText(item, "").Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries));
         var connector = new SoapConnector();
         foreach (var name in Names("soap.callout-callbacks")) connector.Callbacks.Add(name);

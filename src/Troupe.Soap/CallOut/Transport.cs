@@ -14,6 +14,8 @@ internal sealed partial class Transport
 {
     private const int MaxResponseBytes = 64 << 20;
     private static readonly string[] Known = ["connector", "address", "timeout", "callback", "user", "password", "token", "authentication", "certificate", "key", "authority"];
+    // Assignment files pass on these options of Uniface's connector, which have no use here.
+    private static readonly string[] Ignored = ["wsdl", "wuser", "wpass", "scheme", "ign"];
     private readonly string _component;
     private readonly IReadOnlyDictionary<string, string> _settings;
     private readonly string _authentication;
@@ -23,7 +25,7 @@ internal sealed partial class Transport
     public Transport(string component, IReadOnlyDictionary<string, string> settings)
     {
         (_component, _settings) = (component, settings);
-        if (settings.Keys.Except(Known, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown) throw Bad(unknown, $"is unknown. Use {string.Join(", ", Known)}");
+        if (settings.Keys.Except([.. Known, .. Ignored], StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown) throw Bad(unknown, $"is unknown. Use {string.Join(", ", Known)}");
         _authentication = Get("authentication")?.ToLowerInvariant() ?? "basic";
         if (_authentication is not ("basic" or "challenge" or "wsse")) throw Bad("authentication", "must be basic, challenge or wsse");
         var time = Time().Match(Get("timeout") ?? "25s");
