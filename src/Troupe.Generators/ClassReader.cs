@@ -28,10 +28,12 @@ internal static class ClassReader
             Try(Problems.State, type, () => TypeReader.Read(durable.TypeArguments[0], "the state"));
 
         List<Operation> operations = [];
-        foreach (var method in bases.TakeWhile(level => level.Id() != "Troupe.Component").Reverse().SelectMany(level => level.GetMembers()).OfType<IMethodSymbol>().Where(IsOperation))
+        var members = bases.TakeWhile(level => level.Id() != "Troupe.Component").Reverse().SelectMany(level => level.GetMembers()).ToList();
+        foreach (var (method, read) in members.OfType<IMethodSymbol>().Where(IsOperation).Select(method => (method, (Func<Operation>)(() => MethodReader.Read(method))))
+            .Concat(members.OfType<IPropertySymbol>().SelectMany(EntityOperations.Of)))
             Try(Problems.Operation, method, () =>
             {
-                var operation = MethodReader.Read(method);
+                var operation = read();
                 if (operations.Any(other => other.Name == operation.Name || other.Call == operation.Call))
                     throw new UnusableException($"{operation.Name} or its call {operation.Call} exists already, and operations cannot be overloaded; rename the method");
                 operations.Add(operation);

@@ -21,6 +21,8 @@ internal sealed class TypeReader
 
     private static readonly string[] Maps = ["Dictionary", "IDictionary", "IReadOnlyDictionary", "SortedDictionary", "SortedList", "OrderedDictionary", "ImmutableDictionary", "ImmutableSortedDictionary"];
 
+    private static readonly string[] RowMarks = ["_id", "_crc", "_status"];
+
     private readonly HashSet<ITypeSymbol> _enclosing = new(SymbolEqualityComparer.Default);
 
     public static JsonNode Read(ITypeSymbol type, string where) => new TypeReader().Describe(type, where);
@@ -44,6 +46,10 @@ internal sealed class TypeReader
         kind = "text";
         if (type.TypeKind == TypeKind.Enum)
             return new JsonObject().With("name", type.Name).With("values", type.Attribute("Flags") is null ? type.GetMembers().OfType<IFieldSymbol>().Select(member => member.Name) : null);
+        kind = type.Name == "Row" ? "occurrence" : "entity";
+        if (type.Id() is "Troupe.Data.RecordSet" or "Troupe.Data.Row") return named.TypeArguments.FirstOrDefault() is INamedTypeSymbol data ? Entity(data) : null;
+        if (named.AndBases().Any(level => level.Id() is "Troupe.Data.Entity" or "Troupe.Data.Occurrence"))
+            throw new UnusableException($"{where} belongs to a running component; pass an entity as RecordSet<T>, and an occurrence as Row<T>");
         kind = "any";
         if (type.TypeKind == TypeKind.Error || type.Attribute("JsonConverter") is not null) return null;
         var isCollection = type.Id().StartsWith("System.Collections.", StringComparison.Ordinal);
@@ -56,6 +62,16 @@ internal sealed class TypeReader
                 : throw new UnusableException($"{where} has keys of type {key.Name}; use text, numbers, dates or an enumeration as keys");
         kind = "record";
         return Record(named, where);
+    }
+
+    private JsonObject Entity(INamedTypeSymbol type)
+    {
+        var fields = type.AndBases().Reverse().SelectMany(level => level.GetMembers()).OfType<IPropertySymbol>()
+            .Where(property => property is { IsStatic: false, IsIndexer: false, IsOverride: false, GetMethod.DeclaredAccessibility: Accessibility.Public, SetMethod.DeclaredAccessibility: Accessibility.Public } && property.Attribute("JsonIgnore") is null)
+            .Select(property => new JsonObject { ["name"] = property.Attribute("JsonPropertyName").Argument() ?? Spelling.Camel(property.Name), ["type"] = Describe(property.Type, $"{type.Name}.{property.Name}") }
+                .With("description", property.Documentation().Text("summary")));
+        var marks = RowMarks.Select(name => new JsonObject { ["name"] = name, ["type"] = "text?", ["optional"] = true });
+        return new() { ["name"] = EntityOperations.EntityName(type), ["fields"] = new JsonArray([.. fields, .. marks]) };
     }
 
     private JsonObject Record(INamedTypeSymbol type, string where)

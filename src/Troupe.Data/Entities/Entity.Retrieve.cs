@@ -74,7 +74,12 @@ public abstract partial class Entity
 
     private protected async ValueTask<int> RetrieveWhereAsync(Condition? where)
     {
-        if (!Model.Declared.InDatabase) return 0;
+        if (!Model.Declared.InDatabase)
+        {
+            RetrieveType = RetrieveType.Retrieve;
+            Require(await TriggerAsync(List.Current, static (entity, it) => entity.OnReadAsync(it)), "read");
+            return 0;
+        }
         SetOrigin(false);
         if (!await OpenAsync(List, Conditions.All(where, Entered(List.Current, valuesToo: where is null)))) throw NotFound();
         SetOrigin(true);
@@ -105,9 +110,11 @@ public abstract partial class Entity
         {
             var step = (int)Math.Min(Hitlist.MaxStep, (Math.Max((long)count - list.Filled, leastStep) + Step - 1) / Step * Step);
             if (list.Filled > 0 && (hits.Waiting > 0 || !hits.IsComplete)) CheckRoom(list);
-            if (await hits.NextAsync(step) is not { } raw) return;
+            if (await hits.PeekAsync(step) is not { } raw) return;
             var row = Table.Adopt(raw);
             if (list.Additional.Count == 0 || !list.Additional.Contains(Table.Identity(row.Values))) await ReadAsync(list, row, why);
+            // Only now, so that a row which could not be locked or read is tried again and not passed over.
+            hits.Skip();
             why = RetrieveType.Next;
         }
     }

@@ -75,14 +75,20 @@ public sealed class Occurrence
     public Value this[string field]
     {
         get => Value.From(Model.Field(field).Get(Data));
-        set => Assign(Model.Field(field), Model.Field(field).Convert(value));
+        set => Enter(Model.Field(field), value, Model.Field(field).Convert(value));
     }
 
     /// <summary><c>$fieldmod</c>: whether a field has changed.</summary>
     public bool IsFieldModified(string field) => Model.Field(field) is var member && !FieldModel.Same(member.Get(Data), Baseline[member.Index]);
 
     /// <summary>An assignment with <c>/init</c>: sets a field without making the occurrence modified.</summary>
-    public void Initialize(string field, Value value) => Initialize(Model.Field(field), Model.Field(field).Convert(value));
+    public void Initialize(string field, Value value)
+    {
+        var member = Model.Field(field);
+        var content = member.Convert(value);
+        Initialize(member, content);
+        if (Row is null && !value.IsNull && value != "") (_entered ??= []).Add(member);
+    }
 
     /// <summary>Changes a field as a user does: the <c>lock</c> trigger runs before the first change, and the <c>error</c> trigger for a value that does not fit.</summary>
     public async ValueTask<int> SetAsync(string field, Value value)
@@ -91,7 +97,7 @@ public sealed class Occurrence
         var (fits, content) = await Entity.ConvertAsync(this, member, value);
         if (!fits || (Row is not null && FieldModel.Same(content, member.Get(Data)))) return 0;
         if (member.InDatabase) await Entity.StartModificationAsync(this);
-        if (member.InDatabase || Row is null) Assign(member, content);
+        if (member.InDatabase || Row is null) Enter(member, value, content);
         else member.Set(Data, content);
         return 0;
     }
@@ -114,6 +120,17 @@ public sealed class Occurrence
         if (Row is not null || content is null or "") return;
         Marked = true;
         (_entered ??= []).Add(field);
+    }
+
+    // Emptying a number field gives it 0, which must not count as entered.
+    private void Enter(FieldModel field, Value value, object? content)
+    {
+        if (!value.IsNull && value != "") Assign(field, content);
+        else
+        {
+            field.Set(Data, content);
+            _entered?.Remove(field);
+        }
     }
 
     internal bool IsOnActivePath => List.IsCurrent(this) && Outer?.IsOnActivePath != false;

@@ -60,7 +60,7 @@ public sealed class EntityModel
         .SelectMany(group => Relationship.Between(Of(group.Key.Entity), group.Key.Key, this, [.. group.Select(pair => (pair.member, pair.reference.OnDelete))]))];
 
     /// <summary>The relationships in which an entity of the same assembly refers to this one.</summary>
-    internal Relationship[] Downward => field ??= [.. Class.Assembly.GetTypes()
+    internal Relationship[] Downward => field ??= [.. LoadableTypes(Class.Assembly)
         .Where(type => type.IsDefined(typeof(EntityAttribute), false) && Properties(type).Any(property => property.GetCustomAttributes<ReferencesAttribute>().Any(reference => reference.Entity == Class)))
         .SelectMany(type => Of(type).Upward).Where(relationship => relationship.One == this)];
 
@@ -95,6 +95,12 @@ public sealed class EntityModel
     internal static object? Copy(object? content) => content is byte[] bytes ? bytes.Clone() : content;
 
     internal ComponentException Unusable(string why) => new(DataErrorNumber.InvalidModel, $"{Class.Name} cannot be an entity: {why}.");
+
+    private static IEnumerable<Type> LoadableTypes(Assembly assembly)
+    {
+        try { return assembly.GetTypes(); }
+        catch (ReflectionTypeLoadException e) { return e.Types.OfType<Type>(); }
+    }
 
     private static IEnumerable<PropertyInfo> Properties(Type type) => type.GetProperties(BindingFlags.Public | BindingFlags.Instance)
         .Where(property => property is { GetMethod.IsPublic: true, SetMethod.IsPublic: true } && property.GetIndexParameters().Length == 0 && !property.IsDefined(typeof(JsonIgnoreAttribute)))

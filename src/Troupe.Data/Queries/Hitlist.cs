@@ -14,13 +14,22 @@ internal sealed class Hitlist(Table table, Condition where, (FieldModel Field, b
 
     public async ValueTask<object?[]?> NextAsync(int step)
     {
+        var next = await PeekAsync(step);
+        Skip();
+        return next;
+    }
+
+    public void Skip() => _hits.TryDequeue(out _);
+
+    public async ValueTask<object?[]?> PeekAsync(int step)
+    {
         if (_hits.Count == 0 && _more)
         {
             var rows = await table.SelectAsync(Remaining(), order, step + 1);
             _more = rows.Count > step;
             foreach (var row in rows.Take(step)) _hits.Enqueue(_last = row);
         }
-        return _hits.TryDequeue(out var next) ? next : null;
+        return _hits.TryPeek(out var next) ? next : null;
     }
 
     public async ValueTask<long> CountAsync() => _hits.Count + (_more ? await table.CountAsync(Remaining()) : 0);

@@ -79,7 +79,7 @@ internal sealed class LambdaCondition(EntityModel model, ParameterExpression row
 
     private Condition? Call(MethodCallExpression call)
     {
-        var (name, parts) = (call.Method.Name, call.Arguments.Prepend(call.Object).OfType<Expression>().Where((part, i) => i < 2 || part is not ConstantExpression { Value: null }).ToList());
+        var (name, parts) = (call.Method.Name, call.Arguments.Prepend(call.Object).OfType<Expression>().Where((part, i) => i < 2 || part is not ConstantExpression { Value: null or StringComparison.Ordinal }).ToList());
         if (name == "IsNullOrEmpty" && parts is [var only] && Field(only) is { } text) return Profile.Parse(text, $"{Profile.Equal}");
         if (parts is not [var subject, var argument]) return null;
         if (name is "StartsWith" or "EndsWith" or "Contains" && Field(subject) is { } field && !UsesRow(argument))

@@ -50,7 +50,7 @@ public static class DataExtensions
         if (options.Services.FirstOrDefault(service => service.ServiceType == typeof(DataSources))?.ImplementationFactory is { } known) return (DataSources)known(null!);
         var sources = new DataSources(options);
         // The container disposes only of what a factory gave it.
-        options.Services.AddSingleton(_ => sources);
+        options.AddConnector(new ProcedureConnector()).Services.AddSingleton(_ => sources);
         return sources;
     }
 }

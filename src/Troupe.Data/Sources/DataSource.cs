@@ -36,6 +36,8 @@ internal sealed class DataSource : IDisposable
     public static bool HasUsableTimes(DataSourceOptions options) =>
         options.LockWait >= TimeSpan.Zero && options.Lease > TimeSpan.Zero && options.Timeout > TimeSpan.Zero && new[] { options.LockWait, options.Lease, options.Timeout }.Max() <= TimeSpan.FromDays(1);
 
+    public static string Words(DbException error) => (error is PostgresException server ? server.MessageText : error.Message).TrimEnd('.');
+
     public async ValueTask<DbConnection> OpenAsync()
     {
         DbConnection connection = _postgres is not null ? _postgres.CreateConnection() : Dialect == Dialect.Sqlite ? new SqliteConnection(_connectionString) : new SqlConnection(_connectionString);
@@ -76,7 +78,7 @@ internal sealed class DataSource : IDisposable
             ErrorNumber.DatabaseUnavailable => " Uncommitted work was rolled back; retrieve and try again.",
             _ => "",
         };
-        return new(number, $"{subject} in the data source {Name}: {(error is PostgresException server ? server.MessageText : error.Message).TrimEnd('.')}.{remedy}", new ItemList { ["DBERROR"] = code }, error);
+        return new(number, $"{subject} in the data source {Name}: {Words(error)}.{remedy}", new ItemList { ["DBERROR"] = code }, error);
     }
 
     public void Dispose()

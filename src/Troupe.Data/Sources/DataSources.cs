@@ -1,9 +1,10 @@
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 
 namespace Troupe.Data;
 
 /// <summary>A node's data sources by name.</summary>
-internal sealed class DataSources(NodeOptions node) : IDisposable
+internal sealed partial class DataSources(NodeOptions node) : IDisposable
 {
     private readonly Dictionary<string, DataSourceOptions> _declared = new(StringComparer.OrdinalIgnoreCase) { ["default"] = new() };
     private readonly Dictionary<string, DataSource> _open = new(StringComparer.OrdinalIgnoreCase);
@@ -17,7 +18,7 @@ internal sealed class DataSources(NodeOptions node) : IDisposable
 
     public DataSourceOptions Declare(string name) => _declared.TryGetValue(Canonical(name), out var options) ? options : _declared[Canonical(name)] = new();
 
-    public DataSource Get(string name)
+    public DataSource Get(string name, ILogger logger)
     {
         name = Canonical(name);
         lock (_open)
@@ -25,6 +26,7 @@ internal sealed class DataSources(NodeOptions node) : IDisposable
             if (_open.TryGetValue(name, out var source)) return source;
             var options = _declared.GetValueOrDefault(name)
                 ?? throw new ComponentException(ErrorNumber.InvalidPath, $"No data source is called {Spelling.Excerpt(name)}. Set data-sources.NAME.connection, or use one of: {string.Join(", ", _declared.Keys)}.");
+            if (options.Connection is null && node.Store is not null) WarnOfOwnFile(logger, name);
             return _open[name] = new(name, options, options.Connection ?? "sqlite:" + Path.Combine(Directory.CreateDirectory(node.DataDirectory).FullName, "entities.db"));
         }
     }
@@ -34,4 +36,7 @@ internal sealed class DataSources(NodeOptions node) : IDisposable
         lock (_open)
             foreach (var source in _open.Values) source.Dispose();
     }
+
+    [LoggerMessage(Level = LogLevel.Warning, Message = "The data source {Name} is a SQLite file of this node alone, so each node of the cluster has other rows. Set its connection to a database that they share.")]
+    private static partial void WarnOfOwnFile(ILogger logger, string name);
 }

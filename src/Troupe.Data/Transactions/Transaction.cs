@@ -31,7 +31,7 @@ internal sealed class Transaction(Func<InstanceContext> instance, Func<TurnConte
 
     public Session Session(string name)
     {
-        lock (_lock) return _sessions.TryGetValue(name = DataSources.Canonical(name), out var session) ? session : _sessions[name] = new(this, DataSources.Of(instance()).Get(name));
+        lock (_lock) return _sessions.TryGetValue(name = DataSources.Canonical(name), out var session) ? session : _sessions[name] = new(this, DataSources.Of(instance()).Get(name, instance().Logger));
     }
 
     /// <summary>Has a change to the component undone if the running step fails.</summary>
