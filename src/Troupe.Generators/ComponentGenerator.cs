@@ -12,7 +12,7 @@ public sealed class ComponentGenerator : IIncrementalGenerator
     {
         var classes = context.SyntaxProvider.CreateSyntaxProvider(
             static (node, _) => node is ClassDeclarationSyntax { BaseList: not null },
-            static (syntax, _) => syntax.SemanticModel.GetDeclaredSymbol(syntax.Node) is INamedTypeSymbol type ? ClassReader.Read(type, syntax.Node) : null);
+            static (syntax, cancellation) => syntax.SemanticModel.GetDeclaredSymbol(syntax.Node, cancellation) is INamedTypeSymbol type ? ClassReader.Read(type, syntax.Node) : null);
         context.RegisterSourceOutput(classes, Emit);
 
         var files = context.AdditionalTextsProvider

@@ -1,3 +1,4 @@
+using System.Collections.Immutable;
 using Microsoft.CodeAnalysis;
 using Microsoft.CodeAnalysis.CSharp.Syntax;
 
@@ -34,7 +35,7 @@ internal static class RecordMembers
         return found;
     }
 
-    private static IEnumerable<IParameterSymbol> Constructor(INamedTypeSymbol type)
+    private static ImmutableArray<IParameterSymbol> Constructor(INamedTypeSymbol type)
     {
         if (type.InstanceConstructors.FirstOrDefault(constructor => constructor.Attribute("JsonConstructor") is not null) is { } chosen) return chosen.Parameters;
         var open = type.InstanceConstructors.Where(IsOpen).ToList();

@@ -32,7 +32,8 @@ internal sealed class TypeReader
         var nullable = type.NullableAnnotation == NullableAnnotation.Annotated || (type.IsReferenceType && type.NullableAnnotation == NullableAnnotation.None);
         if (type is INamedTypeSymbol { OriginalDefinition.SpecialType: SpecialType.System_Nullable_T } wrapper) (type, nullable) = (wrapper.TypeArguments[0], true);
         var json = Describe(type, where, out var kind);
-        return json is null ? kind + (nullable ? "?" : "") : json.With("kind", kind).With("nullable", nullable);
+        if (json is null) return JsonValue.Create(kind + (nullable ? "?" : ""));
+        return json.With("kind", kind).With("nullable", nullable);
     }
 
     private JsonObject? Describe(ITypeSymbol type, string where, out string kind)

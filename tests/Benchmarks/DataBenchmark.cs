@@ -17,7 +17,7 @@ internal static class DataBenchmark
     {
         using var folder = new TempFolder();
         await MeasureAsync("SQLite", $"sqlite:{folder["bench.db"]}", () => new SqliteConnection($"Data Source={folder["bench.db"]}"));
-        if (Postgres.Programs is null) return;
+
         var url = await Postgres.NewDatabaseAsync();
         await MeasureAsync("PostgreSQL", url, () => new NpgsqlConnection(Postgres.ConnectionString(url)));
     }

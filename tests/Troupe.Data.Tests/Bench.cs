@@ -31,7 +31,7 @@ public sealed class Bench : IAsyncDisposable
         if (database == "sqlite") bench.Connection = "sqlite:" + bench._folder["user.db"];
         else if (database == "postgres")
         {
-            Repository.Require(Postgres.Programs is not null, "PostgreSQL");
+
             await Postgres.ExecuteAsync(await SharedPostgres.Value, $"CREATE SCHEMA {fresh}");
             bench.Connection = $"postgres:{Postgres.ConnectionString(await SharedPostgres.Value)};Pooling=true;Search Path={fresh};Application Name={fresh}";
         }

@@ -17,7 +17,7 @@ public sealed class ToolTests
     public void A_connection_is_recognised_by_its_text(string text, string expected) => Assert.Contains(expected, ConnectionText.Parse(text).ConnectionString);
 
     [Theory]
-    [InlineData("data-sources.shop.connection = \"ORA:db|u|secret\"", "data-sources.shop.connection is malformed")]
+    [InlineData("data-sources.shop.connection = \"mysql://u:secret@db\"", "data-sources.shop.connection is malformed")]
     [InlineData("data-sources.shop.dbowner = x", "data-sources.shop.connection")]
     [InlineData("data-sources.def.lease = 0s", "lease")]
     public async Task A_bad_setting_is_named_without_its_password(string setting, string expected)
@@ -27,6 +27,16 @@ public sealed class ToolTests
         var message = (await Assert.ThrowsAsync<FormatException>(() => folder.StartNodeAsync(options => options.AddData(configuration)))).Message;
         Assert.Contains(expected, message);
         Assert.DoesNotContain("secret", message);
+    }
+
+    [Fact]
+    public async Task An_assignment_file_gives_the_connection_and_its_unused_paths_do_no_harm()
+    {
+        using var folder = new TempFolder();
+        var assignments = folder.Write("shop.asn", $"[PATHS]\r\n$DEF SLE:{folder.Path}\\shop.db||\r\n$OLD ORA:legacy|user|password\r\n");
+        await using var node = await NodeProcess.StartAsync("--samples", "--data", folder["data"], "--asn", assignments);
+        Assert.Equal("", (await node.TroupeAsync("activate", "RECIPES", "SAVE", "1", "Soup")).Text);
+        Assert.Equal((true, false), (File.Exists(folder["shop.db"]), File.Exists(folder["data/entities.db"])));
     }
 
     [Fact]

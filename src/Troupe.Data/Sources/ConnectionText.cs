@@ -17,7 +17,7 @@ internal static class ConnectionText
         catch (ComponentException) { return false; }
     }
 
-    public static (Dialect Dialect, string ConnectionString) Parse(string text)
+    public static (Dialect Dialect, string ConnectionString) Parse(string text, string? source = null)
     {
         try
         {
@@ -28,7 +28,7 @@ internal static class ConnectionText
                 "POSTGRES" or "POSTGRESQL" => Postgres(rest.StartsWith("//", StringComparison.Ordinal) ? Url(text.Trim()) : new(rest)),
                 "PGS" => Postgres(PostgresPath(path)),
                 "SQLITE" => Sqlite(rest),
-                "SLE" => Sqlite(path[0].Trim()),
+                "SLE" => Sqlite(path[0].Trim().Replace('\\', Path.DirectorySeparatorChar)),
                 "SQLSERVER" => (Dialect.SqlServer, new SqlConnectionStringBuilder(rest) is { DataSource.Length: > 0 } given ? given.ConnectionString : throw new FormatException()),
                 "MSS" => (Dialect.SqlServer, SqlServerPath(path)),
                 _ => throw new FormatException(),
@@ -36,7 +36,7 @@ internal static class ConnectionText
         }
         catch (Exception e) when (e is FormatException or ArgumentException or KeyNotFoundException or OverflowException or InvalidCastException)
         {
-            throw new ComponentException(ErrorNumber.InvalidPath, $"The connection is malformed. {Forms}");
+            throw new ComponentException(ErrorNumber.InvalidPath, $"The connection{(source is null ? "" : $" of the data source {source}")} is malformed, or is to a database that is not supported. {Forms}");
         }
     }
 

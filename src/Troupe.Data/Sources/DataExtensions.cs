@@ -17,7 +17,8 @@ public static class DataExtensions
             var (source, at) = (sources.Declare(name), $"data-sources.{name}");
             source.Connection = configuration.GetText($"{at}.connection", source.Connection, secret: true);
             if (source.Connection is null && !DataSources.IsDefault(name)) throw configuration.Problem($"{at}.connection", "is missing");
-            if (source.Connection is not null && !ConnectionText.IsValid(source.Connection)) throw new FormatException($"{at}.connection is malformed. {ConnectionText.Forms}");
+            // An assignment file names paths that this node may never use, so those are checked at their first use.
+            if (source.Connection is not (null or [_, _, _, ':', ..]) && !ConnectionText.IsValid(source.Connection)) throw new FormatException($"{at}.connection is malformed. {ConnectionText.Forms}");
             if (configuration.GetText($"{at}.create-tables") is not null) source.CreateTables = configuration.GetFlag($"{at}.create-tables");
             source.DbOwner = configuration.GetText($"{at}.dbowner", source.DbOwner);
             source.LockWait = configuration.GetDuration($"{at}.lock-wait", source.LockWait);

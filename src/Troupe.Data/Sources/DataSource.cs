@@ -17,7 +17,7 @@ internal sealed class DataSource : IDisposable
     public DataSource(string name, DataSourceOptions options, string connection)
     {
         (Name, Options) = (name, options);
-        (Dialect, _connectionString) = ConnectionText.Parse(connection);
+        (Dialect, _connectionString) = ConnectionText.Parse(connection, name);
         Holders = Holders.Of(_connectionString);
         if (Dialect == Dialect.Postgres) _postgres = NpgsqlDataSource.Create(_connectionString);
     }
