@@ -10,7 +10,7 @@ namespace Troupe.Benchmarks;
 /// <summary>The first screen of a large table against a small one, and a store against plain ADO.NET.</summary>
 internal static class DataBenchmark
 {
-    private const int Small = 1000, Large = 1_000_000, Stored = 10_000, Rounds = 5;
+    private const int Small = 1000, Large = 1_000_000, Stored = 10_000, Rounds = 12;
     private const string Columns = "(nr bigint PRIMARY KEY, name text, stock integer)";
 
     public static async Task RunAsync()

@@ -62,6 +62,30 @@ public sealed class StoreTests
     }
 
     [SkippableTheory, Databases]
+    public async Task A_large_store_fails_whole_and_its_rows_can_be_changed_afterwards(string database)
+    {
+        await using var bench = await Bench.StartAsync(database);
+        await bench.As("a", async entities =>
+        {
+            var (rows, kinds) = (entities.Add<Versioned>(), entities.Add<EveryKind>());
+            for (var nr = 1; nr <= 400; nr++)
+            {
+                await rows.AddAsync(new() { Nr = nr == 300 ? 1 : nr, Name = nr % 2 == 0 ? null : $"{nr}" });
+                if (nr <= 40) await kinds.AddAsync(new() { Id = Guid.NewGuid(), Price = nr / 3m, Small = (short)nr });
+            }
+            await Fails(-7, entities.StoreAsync());
+            Assert.All(rows.Occurrences, occurrence => Assert.Equal((false, true, ""), (occurrence.IsFromDatabase, occurrence.IsModified, occurrence["U_VERSION"].ToString())));
+            rows.Occurrences[299]["nr"] = 300;
+            await entities.StoreAsync();
+            Assert.Equal(Enumerable.Range(1, 40), kinds.Occurrences.Select(occurrence => occurrence["small"].As<int>()));
+            (rows.Occurrences[1]["name"], kinds.Occurrences[1]["text"]) = ("two", "two");
+            await entities.StoreAsync();
+            await entities.CommitAsync();
+        });
+        Assert.Equal("400,80200,201,#", await bench.SqlAsync("SELECT COUNT(*), SUM(nr), COUNT(name), (SELECT u_version FROM versioned WHERE nr = 2) FROM versioned"));
+    }
+
+    [SkippableTheory, Databases]
     public async Task Related_entities_are_stored_read_and_deleted_by_their_rules(string database)
     {
         await using var bench = await Bench.StartAsync(database);

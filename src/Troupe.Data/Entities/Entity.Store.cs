@@ -3,6 +3,8 @@ namespace Troupe.Data;
 // Writing, deleting and locking.
 public abstract partial class Entity
 {
+    private bool? _writesItself;
+
     /// <summary><c>store/e</c>: validates, and then writes and deletes all or nothing. It does not commit. Returns 1 if there was nothing to do.</summary>
     /// <param name="complete">Whether to fetch the rest of the hitlist first; otherwise it is cut to what was fetched.</param>
     public ValueTask<int> StoreAsync(bool complete = false) => StoreAsync(Structure, [this], complete);
@@ -100,6 +102,27 @@ public abstract partial class Entity
         var (before, row) = (Model.Read(occurrence.Data), occurrence.Row);
         var values = Model.Version is null ? before : (object?[])before.Clone();
         var written = row is null ? await Table.InsertAsync(values) : await Table.UpdateAsync(row, values);
+        Keep(occurrence, before, written);
+        return 0;
+    }
+
+    /// <summary>Inserts a run of new occurrences in one statement. Only for an entity whose triggers and inner entities could not tell.</summary>
+    private async ValueTask<int> InsertAsync(List<Occurrence> run)
+    {
+        run.ForEach(FollowOuter);
+        var before = run.Select(occurrence => Model.Read(occurrence.Data)).ToArray();
+        var written = await Table.InsertAsync(Model.Version is null ? before : Array.ConvertAll(before, values => (object?[])values.Clone()));
+        for (var i = 0; i < run.Count; i++)
+        {
+            Keep(run[i], before[i], written[i]);
+            run[i].StoredSinceRead = true;
+        }
+        return run.Count;
+    }
+
+    private void Keep(Occurrence occurrence, object?[] before, StoredRow written)
+    {
+        var row = occurrence.Row;
         Structure.Transaction.OnFailure(() =>
         {
             occurrence.Take(new(before, []));
@@ -107,12 +130,12 @@ public abstract partial class Entity
         });
         if (written.Values == before) occurrence.Row = written;
         else occurrence.Take(written);
-        return 0;
     }
 
     /// <summary>A new occurrence is also written when only those in it have changed, since they refer to it.</summary>
-    private bool NeedsWrite(Occurrence occurrence) => occurrence.IsModified ||
-        (occurrence.Row is null && _inner.Any(inner => inner is { Link: not null, IsUp: false } && occurrence.ListOf(inner).All.Any(inner.NeedsWrite)));
+    private bool NeedsWrite(Occurrence occurrence) => occurrence.IsModified || (occurrence.Row is null && HasInnerWrites(occurrence));
+
+    private bool HasInnerWrites(Occurrence occurrence) => _inner.Any(inner => inner is { Link: not null, IsUp: false } && occurrence.ListOf(inner).All.Any(inner.NeedsWrite));
 
     /// <summary>Gives a new inner occurrence the key of its outer one.</summary>
     private void FollowOuter(Occurrence occurrence)
@@ -130,9 +153,19 @@ public abstract partial class Entity
 
     private async ValueTask<int> StoreAsync(OccurrenceList list)
     {
-        var count = 0;
-        foreach (var occurrence in list.All)
+        var (count, all) = (0, list.All);
+        var size = all.Count > 1 && Updates && !IsUp && _inner.Count == 0 && !(_writesItself ??= Overrides(nameof(OnWriteAsync))) ? Table.RowsPerInsert : 1;
+        for (var (at, fresh) = (0, 0); at < all.Count; at++)
         {
+            for (fresh = Math.Max(fresh, at); size > 1 && fresh < at + size && fresh < all.Count && all[fresh] is { Row: null, IsModified: true };) fresh++;
+            var occurrence = all[at];
+            if (fresh == at + size)
+            {
+                var run = all.GetRange(at, size);
+                count += await GuardedAsync(occurrence, (entity, _) => entity.InsertAsync(run));
+                at += size - 1;
+                continue;
+            }
             if (occurrence.IsRemoved)
             {
                 count += await DeleteWithInnerAsync(occurrence);

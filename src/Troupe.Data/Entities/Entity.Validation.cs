@@ -3,7 +3,7 @@ namespace Troupe.Data;
 // Declared checks and validation triggers, for what is modified and not yet validated.
 public abstract partial class Entity
 {
-    private bool? _validatesKeys, _validatesFields;
+    private bool? _validatesKeys, _validatesFields, _validatesOccurrences;
 
     /// <summary><c>validate/e</c>: validates its occurrences, each after those in it.</summary>
     /// <exception cref="ComponentException">-300 for a declared check, -35 for a trigger; the additional list is <c>$dataerrorcontext</c>.</exception>
@@ -55,12 +55,24 @@ public abstract partial class Entity
     {
         if (!IsWritten) return;
         foreach (var occurrence in list.All)
-            if (!occurrence.IsRemoved) await ValidateAsync(occurrence, force: false);
+            if (!occurrence.IsRemoved && !PassesPlainly(occurrence)) await ValidateAsync(occurrence, force: false);
         if ((MinOccurrences == 0 && MaxOccurrences == 0) || (list.Outer is { } outer && !outer.AndInner().Any(occurrence => occurrence.IsModified))) return;
         await FetchAsync(list, Math.Max(MinOccurrences, MaxOccurrences + 1));
         var count = list.Items.Count(occurrence => !occurrence.IsEmpty);
         if (count < MinOccurrences) await RefuseAsync(new(102, $"{Name} needs at least {MinOccurrences} occurrences.", list.Current), DataErrorNumber.Syntax);
         if (MaxOccurrences > 0 && count > MaxOccurrences) await RefuseAsync(new(103, $"{Name} may have at most {MaxOccurrences} occurrences.", list.Current), DataErrorNumber.Syntax);
+    }
+
+    /// <summary>The common case of a large store: a new occurrence that no trigger looks at, and that passes every declared check.</summary>
+    private bool PassesPlainly(Occurrence occurrence)
+    {
+        if (occurrence.Row is not null || _inner.Count > 0 || (_validatesKeys ??= Overrides(nameof(OnValidateKeyAsync))) ||
+            (_validatesFields ??= Overrides(nameof(OnValidateFieldAsync))) || (_validatesOccurrences ??= Overrides(nameof(OnValidateAsync)))) return false;
+        if (!occurrence.IsModified) return true;
+        FollowOuter(occurrence);
+        foreach (var field in Model.All)
+            if (field.HasChecks && field.Check(field.Get(occurrence.Data)) is not null) return false;
+        return true;
     }
 
     private static bool KeyIsDue(Occurrence occurrence, int key, FieldModel[] fields) =>

@@ -79,6 +79,8 @@ public sealed class FieldModel
     /// <summary>Whether it has a column.</summary>
     public bool InDatabase => _declared.InDatabase;
 
+    internal bool HasChecks => Required || MaxLength > 0 || _declared is not { MinLength: 0, Values: [] } || _pattern is not null;
+
     internal PropertyInfo Property { get; }
 
     internal int Index { get; }

@@ -11,7 +11,7 @@ internal sealed class Table
     private readonly Session _session;
     private readonly TableSql _sql;
     private readonly bool _creates;
-    private string? _insert;
+    private string? _insert, _insertMany;
 
     public Table(EntityModel model, Session session, Func<EntityModel, Table> others)
     {
@@ -22,6 +22,8 @@ internal sealed class Table
     public EntityModel Model { get; }
 
     public DataSourceOptions Options => _session.Source.Options;
+
+    public int RowsPerInsert => _sql.RowsPerInsert;
 
     private Dialect Dialect => _session.Source.Dialect;
 
@@ -84,6 +86,28 @@ internal sealed class Table
         return (await WriteAsync(sql, bindings.Values, values, null))!;
     }
 
+    /// <summary>Inserts <see cref="RowsPerInsert"/> rows in one statement.</summary>
+    public async ValueTask<StoredRow[]> InsertAsync(object?[][] rows)
+    {
+        await PrepareAsync();
+        var (bound, next) = (new object?[rows.Length * _sql.Written.Length], 0);
+        foreach (var values in rows)
+        {
+            if (Model.Version is { } version) values[version.Index] = "\"";
+            foreach (var field in _sql.Written) bound[next++] = values[field.Index];
+        }
+        _insertMany ??= _sql.Insert(rows.Length);
+        if (!_sql.ReadsBack)
+        {
+            await _session.ExecuteAsync(_insertMany, bound, Model.Name);
+            return Array.ConvertAll(rows, AsWritten);
+        }
+        // The order of returned rows is not promised, so it decides only for a key that the database has padded or rounded.
+        var returned = (await _session.QueryAsync(_insertMany, bound, true, Model.Name)).ConvertAll(Adopt);
+        var byKey = returned.ToLookup(row => Identity(row.Values));
+        return [.. rows.Select((values, i) => byKey[Identity(values)].FirstOrDefault() ?? (returned.Count == rows.Length ? returned[i] : AsWritten(values)))];
+    }
+
     public async ValueTask<StoredRow> UpdateAsync(StoredRow row, object?[] values)
     {
         var now = await LockAsync(row, forWrite: true);
@@ -128,6 +152,13 @@ internal sealed class Table
     public ComponentException Changed(StoredRow row, bool gone) =>
         new(DataErrorNumber.Changed, $"{Describe(row)} was {(gone ? "deleted" : "changed")} by another user after it was read. Retrieve or reload it, and try again.", new ItemList { ["ERROR"] = gone ? "2013" : "2012" });
 
+    private StoredRow AsWritten(object?[] values)
+    {
+        var key = new object?[Model.Primary.Length];
+        for (var i = 0; i < key.Length; i++) key[i] = values[Model.Primary[i].Index];
+        return new(values, key);
+    }
+
     private string Describe(StoredRow row) => $"{Model.Name} {Spelling.Excerpt(Identity(row.Values).Replace("\x1F", ", ", StringComparison.Ordinal))}";
 
     private string LockName(StoredRow row) => $"{_sql.Name.ToUpperInvariant()}\x1F{Identity(row.Values)}";
@@ -142,6 +173,6 @@ internal sealed class Table
         if (returned is [var raw]) return Adopt(raw);
         var written = returned is null && await _session.ExecuteAsync(sql, bound, Model.Name) > 0;
         // A view or a trigger may take an insert and return nothing.
-        return written || row is null ? new(values, row?.Key ?? Array.ConvertAll(Model.Primary, field => values[field.Index])) : null;
+        return row is null ? AsWritten(values) : written ? new(values, row.Key) : null;
     }
 }

@@ -24,6 +24,12 @@ internal sealed class TableSql(EntityModel model, Dialect dialect)
         return Returning(insert, string.Join(" AND ", model.Primary.Select(field => $"{bindings.Column(field)} = {places.GetValueOrDefault(field, "SCOPE_IDENTITY()")}")));
     }
 
+    /// <summary>How many rows one INSERT takes. SQLite's driver looks each parameter up by name, so long statements gain nothing there.</summary>
+    public int RowsPerInsert => dialect == Dialect.SqlServer || Written.Length < model.Stored.Length ? 1 : Math.Max(1, (dialect == Dialect.Sqlite ? 48 : 500) / Written.Length);
+
+    public string Insert(int rows) => Returning($"INSERT INTO {Name} ({_columns}) VALUES " +
+        string.Join(", ", Enumerable.Range(0, rows * Written.Length).Select(i => $"@p{i}").Chunk(Written.Length).Select(row => $"({string.Join(", ", row)})")), "");
+
     public string Update(Bindings bindings, IEnumerable<FieldModel> fields, object?[] values, Condition key, Condition? version)
     {
         var (changes, row) = (string.Join(", ", fields.Select(field => $"{bindings.Column(field)} = {bindings.Add(values[field.Index])}")), key(bindings));
