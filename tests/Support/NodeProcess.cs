@@ -8,11 +8,14 @@ namespace Troupe.Tests.Support;
 public sealed class NodeProcess : IAsyncDisposable
 {
     private readonly Process _process;
+    private readonly Process? _keeper;
     private readonly ConcurrentQueue<string> _log = [];
 
     private NodeProcess(Process process)
     {
         _process = process;
+        // The keeper's input closes if the test process dies, and it then ends the node.
+        if (!OperatingSystem.IsWindows()) _keeper = Programs.Start("sh", ["-c", $"read _; kill -KILL {process.Id}"]);
         process.ErrorDataReceived += (_, line) => _log.Enqueue(line.Data ?? "");
         process.BeginErrorReadLine();
     }
@@ -60,6 +63,7 @@ public sealed class NodeProcess : IAsyncDisposable
     public async Task<int> ExitAsync()
     {
         await _process.WaitForExitAsync().WaitAsync(Check.Patience);
+        _keeper?.Kill();
         return _process.ExitCode;
     }
 
@@ -73,6 +77,7 @@ public sealed class NodeProcess : IAsyncDisposable
     /// <summary><c>kill -9</c>.</summary>
     public async ValueTask DisposeAsync()
     {
+        _keeper?.Kill();
         _process.Kill(entireProcessTree: true);
         await ExitAsync();
     }

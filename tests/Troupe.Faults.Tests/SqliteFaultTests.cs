@@ -32,18 +32,19 @@ public sealed class SqliteFaultTests : IDisposable
             options.AddComponents(samples).AddComponent<Ledger>();
             (options.Port, options.Advertise, options.Deduplicate) = (_port, "127.0.0.2", deduplicate);
         });
-        var (holdAnswers, isHolding) = (false, false);
-        using var proxy = new Proxy("127.0.0.2", _port, _ => answer => answer && (isHolding = Volatile.Read(ref holdAnswers)));
+        var holdAnswers = false;
+        using var proxy = new Proxy("127.0.0.2", _port, _ => answer => answer && Volatile.Read(ref holdAnswers));
         await using var client = await TroupeClient.ConnectAsync(node.Address);
         var workload = await Workload.StartAsync(client, 1);
         await workload.ProgressAsync();
 
         // Posts are stored, their acknowledgements are lost, and the client sends them again.
         holdAnswers = true;
-        await Until(() => Volatile.Read(ref isHolding));
-        for (var ledger = 0; ledger < 8; ledger++) await Eventually(true, async () => (await node.Instance<Ledger>($"{ledger}>").ReadAsync()).Applied > workload.Acknowledged(ledger));
+        var burst = workload.PostBurstAsync(0);
+        await Eventually(true, async () => (await node.Instance<Ledger>("0>").ReadAsync()).Applied > 0);
         proxy.Cut();
         holdAnswers = false;
+        await burst;
         Assert.Equal(deduplicate, (await workload.FinishAsync()).Count == 0);
     }
 

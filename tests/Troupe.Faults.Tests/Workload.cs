@@ -25,18 +25,24 @@ public sealed class Workload
         var workload = new Workload(troupe);
         for (var i = 0; i < Accounts; i++) await workload.CallAsync($"ACCOUNT/{i}", "DEPOSIT", workload._balances[i] = Opening);
         workload._senders.AddRange(Enumerable.Range(0, 6).Select(i => Task.Run(() => workload.TransferAsync(new Random(seed * 100 + i)))));
-        workload._senders.AddRange(Enumerable.Range(0, Ledgers).Select(i => Task.Run(() => workload.PostAsync(i))));
+        // Ledger 0 is left for a test to post to when it chooses.
+        workload._senders.AddRange(Enumerable.Range(1, Ledgers - 1).Select(i => Task.Run(() => workload.PostAsync(i))));
         return workload;
     }
 
-    public long Acknowledged(int ledger) => Volatile.Read(ref _posted[ledger]);
+    /// <summary>Sends the next numbers to a ledger. These have no key and no retry of their own: the SDK alone must get them through.</summary>
+    public async Task PostBurstAsync(int index)
+    {
+        await Task.WhenAll(Enumerable.Range(1, Burst).Select(n => _troupe.Instance<Ledger>($"{index}>").PostDurableAsync("N", _posted[index] + n, Patient).AsTask()).ToList());
+        _posted[index] += Burst;
+    }
 
     /// <summary>Completes once every account has answered and every ledger has taken more.</summary>
     public async Task ProgressAsync()
     {
         long[] before = [.. _posted];
         await Task.WhenAll(Enumerable.Range(0, Accounts).Select(i => CallAsync($"ACCOUNT/{i}", "BALANCE")));
-        await Until(() => _posted.Zip(before).All(pair => pair.First > pair.Second) || _senders.Exists(sender => sender.IsCompleted));
+        await Until(() => _posted.Zip(before).Skip(1).All(pair => pair.First > pair.Second) || _senders.Exists(sender => sender.IsCompleted));
         await Task.WhenAll(_senders.Where(sender => sender.IsCompleted));
     }
 
@@ -92,18 +98,12 @@ public sealed class Workload
             Interlocked.Add(ref _balances[from], -amount);
             Interlocked.Add(ref _balances[to], amount);
             Interlocked.Increment(ref _transfers);
-            await Task.Delay(50);
+            await Task.Delay(100);
         }
     }
 
-    /// <summary>These have no key and no retry of their own: the SDK alone must get them through.</summary>
     private async Task PostAsync(int index)
     {
-        var ledger = _troupe.Instance<Ledger>($"{index}>");
-        while (_running)
-        {
-            await Task.WhenAll(Enumerable.Range(1, Burst).Select(n => ledger.PostDurableAsync("N", _posted[index] + n, Patient).AsTask()).Append(Task.Delay(100)).ToList());
-            _posted[index] += Burst;
-        }
+        while (_running) await Task.WhenAll(PostBurstAsync(index), Task.Delay(250));
     }
 }

@@ -8,7 +8,7 @@ namespace Troupe.Cli;
 internal sealed class AssignmentsFeature : Feature
 {
     private static readonly Option<string?> Asn = new("--asn") { Description = "An assignment file to apply.", HelpName = "FILE" };
-    private static readonly string[] UsedSettings = ["$PUTMESS_LOG_FILE", "$TRANSCRIPT_LOG_FILE", "$IOPRINT", "$SYS_CHARSET", "$FILELOAD_SINGLE_LINE"];
+    private static readonly string[] UsedSettings = ["$PUTMESS_LOG_FILE", "$TRANSCRIPT_LOG_FILE", "$IOPRINT", "$SYS_CHARSET", "$FILELOAD_SINGLE_LINE", "$SOAP_CALLIN_CB", "$SOAP_CALLIN_FAULT"];
 
     public override int Order => 2;
 

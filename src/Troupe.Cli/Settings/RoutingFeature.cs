@@ -1,5 +1,3 @@
-using System.Reflection;
-using Troupe.Generated;
 using Troupe.Settings;
 
 namespace Troupe.Cli;
@@ -18,7 +16,7 @@ internal sealed class RoutingFeature : Feature
         var lines = assignments.Entries.Where(entry => entry.Section == Section).ToList();
         if (lines.Count == 0) return;
         startup.Options.AddConnector(new ApplicationConnector());
-        var known = LocalComponents(startup).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        var known = startup.Options.Components.Select(signature => signature.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
         var paths = lines.Select(line => Route.Of(line, assignments, startup.Options)).ToList();
         // Only a node that is about to run may connect to anything.
         if (startup.Arguments.CommandResult.Command.Name == "node")
@@ -61,21 +59,6 @@ internal sealed class RoutingFeature : Feature
     }
 
     // A node's options do not list their components, so these are all that it could have; settings for one that it lacks do no harm.
-    private static IEnumerable<string> LocalComponents(NodeStartup startup)
-    {
-        var signatureOf = typeof(Signature).GetMethod(nameof(Signature.Of), BindingFlags.Public | BindingFlags.Static)!;
-        foreach (var assembly in AppDomain.CurrentDomain.GetAssemblies().Where(assembly => assembly.IsDefined(typeof(ComponentDefinitionAttribute)) && (startup.Samples || assembly != typeof(Samples.Echo).Assembly)))
-            foreach (var type in assembly.GetTypes().Where(type => type.IsSubclassOf(typeof(Component)) && !type.ContainsGenericParameters))
-            {
-                string? name;
-                try { name = ((Signature)signatureOf.MakeGenericMethod(type).Invoke(null, BindingFlags.DoNotWrapExceptions, null, null, null)!).Name; }
-                catch (ComponentException) { name = null; }
-                if (name is not null) yield return name;
-            }
-        var files = startup.Configuration.GetItems("signatures").Select(item => startup.Configuration.GetPath(item, "")).Concat(startup.Arguments.GetValue<string[]>("--signatures") ?? []);
-        foreach (var signature in files.SelectMany(SignatureFiles.Load)) yield return signature.Name;
-    }
-
     /// <summary>Where one line sends a component: <c>$path:name options</c>.</summary>
     private sealed record Route(string? PathName, string Path, InstancePath? Application, string? Target, string Options)
     {

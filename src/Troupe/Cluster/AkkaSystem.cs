@@ -7,6 +7,7 @@ using Akka.Event;
 using Microsoft.Extensions.Logging;
 using Troupe.Instances;
 using Troupe.Routing;
+using LogLevel = Microsoft.Extensions.Logging.LogLevel;
 
 namespace Troupe.Cluster;
 
@@ -63,7 +64,7 @@ internal static class AkkaSystem
     {
         var config = ConfigurationFactory.ParseString(Configuration.HoconFile.Normalise($$"""
             akka {
-              loggers = [], stdout-loglevel = off, loglevel = {{(node.Logger.IsEnabled(Microsoft.Extensions.Logging.LogLevel.Debug) ? "INFO" : "ERROR")}}
+              loggers = [], stdout-loglevel = off, loglevel = {{(node.Logger.IsEnabled(LogLevel.Trace) ? "DEBUG" : node.Logger.IsEnabled(LogLevel.Debug) ? "INFO" : "ERROR")}}
               log-dead-letters = off, log-dead-letters-during-shutdown = off
               scheduler.implementation = "{{typeof(ThreadScheduler).FullName}}, Troupe"
               coordinated-shutdown { run-by-clr-shutdown-hook = off, exit-clr = off }
@@ -75,7 +76,7 @@ internal static class AkkaSystem
         ActorSystem system;
         using (ExecutionContext.SuppressFlow()) system = ActorSystem.Create(Name, setup.And(BootstrapSetup.Create().WithConfig(config)));
         var listener = system.ActorOf(Props.Create(() => new LogListener(node.Logger)));
-        foreach (var level in (Type[])[typeof(Error), typeof(Warning), typeof(Info)]) system.EventStream.Subscribe(listener, level);
+        foreach (var level in (Type[])[typeof(Error), typeof(Warning), typeof(Info), typeof(Debug)]) system.EventStream.Subscribe(listener, level);
         return system;
     }
 

@@ -70,6 +70,8 @@ internal sealed class Lane(NodeRuntime node, Func<Task<Location?>> locate)
         if (Hosted == shard) Hosted = null;
         if (_local == shard) _local = null;
         waiting.RemoveAll(envelope => envelope.TryReturn());
+        // What an instance addressed to itself has never been routed, and a peer's answer finds its lane by the route.
+        foreach (var envelope in waiting) envelope.Target.Route ??= new Route { Lane = this };
         if (waiting.Count == 0) return;
         _backlog.PutBack(waiting);
         Hold(null);

@@ -64,6 +64,26 @@ public sealed class ClusterTests
     }
 
     [SkippableFact]
+    public async Task What_waits_behind_a_long_turn_follows_the_instance_to_its_next_node()
+    {
+        await using var cluster = await StartAsync(2);
+        using var probe = new Probe();
+        _stage.OnMessage = (self, message) => self.Others.Instance(probe.Address).PostDurableAsync(message.Id);
+        var (stays, leaves) = (cluster.Nodes[0], cluster.Nodes[1]);
+        var puppet = await PuppetOnAsync(stays, leaves);
+        var held = await _stage.HoldAsync(puppet);
+        await puppet.PostDurableAsync("MAIL");
+        var calls = Enumerable.Range(0, 1000).Select(_ => _stage.In(puppet, self => Task.FromResult<Value>(++self.Saved.Number)).AsTask()).ToList();
+        var leaving = cluster.RemoveNodeAsync(leaves);
+        await Until(() => leaves.Runtime.Router.Hosted.All(shard => shard.IsPaused));
+        held.SetResult();
+        await leaving;
+        Assert.True(leaves.Runtime.Router.IsIdle);
+        Assert.Equal(Enumerable.Range(1, 1000), (await Task.WhenAll(calls)).Select(number => number.As<int>()));
+        await probe.ExpectAsync("MAIL");
+    }
+
+    [SkippableFact]
     public async Task A_rolling_restart_onto_a_newer_build_fails_no_call()
     {
         await using var cluster = await StartAsync(2);

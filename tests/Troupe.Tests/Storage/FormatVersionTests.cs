@@ -11,30 +11,6 @@ public sealed class FormatVersionTests : IDisposable
     public void Dispose() => _folder.Dispose();
 
     [Fact]
-    public async Task Write()
-    {
-        if (File.Exists(Fixture)) return;
-        await using var node = await _folder.StartNodeAsync(options =>
-        {
-            _stage.AddTo(options);
-            (options.Time, options.RetryDelay) = (new Microsoft.Extensions.Time.Testing.FakeTimeProvider(Written), TimeSpan.FromMinutes(1));
-        });
-        await node.Instance<Tally>("clé\0").AddAsync(5, new() { IdempotencyKey = "first" });
-        await _stage.In(await node.NewInstanceAsync<Puppet>("PARENT", new() { Properties = new Dictionary<string, string> { ["a"] = "b" } }), async self =>
-        {
-            await self.Others.NewInstanceAsync<Tally>("CHILD", new() { Attached = true });
-            self.Self.Map<string>("map").Set("key", "value");
-            self.Self.SetTimer("cron", Schedule.Cron("0 1 * * *"), "TICK", 1.5m);
-        });
-        _stage.OnMessage = (_, message) => message.Id == "ONE" ? throw new ComponentException(-10_000) : default;
-        await node.Instance("PUPPET/mail").PostDurableAsync("DONE");
-        await Task.WhenAll(node.Instance("PUPPET/mail").PostDurableAsync("ONE", "text").AsTask(), node.Instance("PUPPET/mail").PostDurableAsync("TWO", new byte[] { 1, 2 }).AsTask());
-        node.Instance("NOBODY").Post("STRAY", new[] { 1, 2 });
-        await Task.Delay(1000);
-        Backups.Create(new() { DataDirectory = _folder["data"] }, Fixture);
-    }
-
-    [Fact]
     public Task It_opens_whole()
     {
         File.Copy(Fixture, Path.Combine(Directory.CreateDirectory(_folder["data"]).FullName, "troupe.db"));
