@@ -15,7 +15,8 @@ internal sealed partial class OfficeComponent
     {
         if (message.Id is not (Upkeep or Clear)) throw new ComponentException(ErrorNumber.Unsupported, "A post office takes no posts. Activate SEND instead.");
         await LoadAsync().ConfigureAwait(false);
-        await (message.Id == Upkeep ? UpkeepAsync() : ClearAsync()).ConfigureAwait(false);
+        if (message.Id == Upkeep) await UpkeepAsync().ConfigureAwait(false);
+        else await ClearAsync().ConfigureAwait(false);
     }
 
     private static string DueKey(long time, long id, bool isLease) => $"{BoxMaps.Key(time)}/{id}/{(isLease ? "lease" : "expiry")}";

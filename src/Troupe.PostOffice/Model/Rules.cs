@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 
 namespace Troupe.PostOffice;
@@ -15,6 +16,7 @@ internal static class Rules
     public const long MaxCounter = 1L << 52;
     private const int MaxName = 64;
     private const int MaxOfficeBytes = 240;
+    private static readonly SearchValues<char> Punctuation = SearchValues.Create(@";,:=[]/\");
     private static readonly UTF8Encoding Strict = new(false, throwOnInvalidBytes: true);
 
     /// <summary>What a name is looked up by.</summary>
@@ -31,7 +33,7 @@ internal static class Rules
     public static string AccountName(string? name)
     {
         name = Line(name, MaxName, "account name");
-        return name is not ("" or "." or ".." or ['#', ..]) && name.AsSpan().IndexOfAny(@";,:=[]/\") < 0 ? name
+        return name is not ("" or "." or ".." or ['#', ..]) && !name.ContainsAny(Punctuation) ? name
             : throw Invalid($@"{Quote(name)} is not a valid account name. Use 1 to {MaxName} characters, without ; , : = [ ] / \ or a leading #.");
     }
 
