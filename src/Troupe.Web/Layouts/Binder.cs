@@ -1,0 +1,98 @@
+using System.Globalization;
+using System.Reflection;
+using AngleSharp.Dom;
+using Entity = Troupe.Data.Entity;
+
+namespace Troupe.Web;
+
+/// <summary>Checks a layout's <c>uent:</c>, <c>uocc:</c> and <c>ufld:</c> IDs against a component's entities, and marks the elements for the browser.</summary>
+internal sealed class Binder(ComponentStructure structure, LayoutFile file)
+{
+    private const string OccurrenceMark = "data-uf-occurrence";
+
+    /// <summary>Elements whose content is code, or is not shown as text.</summary>
+    private static readonly string[] NotText = ["script", "style", "iframe", "object", "embed", "template", "noscript", "link", "meta", "base", "html", "head", "body", "title"];
+    private readonly Dictionary<Entity, EntityBinding> _bindings = [];
+    private readonly List<EntityBinding> _outermost = [];
+
+    public List<EntityBinding> Bind(IDocument document)
+    {
+        var bound = document.All.Select(element => (Element: element, Parts: element.Id?.Split(':', 3, StringSplitOptions.TrimEntries) ?? [])).Where(item => item.Parts.Length > 1)
+            .ToLookup(item => item.Parts[0].ToLowerInvariant(), item => (item.Element, Names: item.Parts[1].Split('.')));
+        foreach (var (element, names) in bound["uocc"])
+        {
+            var binding = BindingOf(Find(element, names));
+            if (binding.Repeats) throw file.Fault(element, $"{binding.Name} has a uocc: element already. Keep one; it is repeated for each occurrence.");
+            if (element.ParentElement?.Closest("body") is null) throw file.Fault(element, $"<{element.LocalName}> cannot be repeated. Bind an element inside the body.");
+            binding.Repeats = true;
+            element.SetAttribute(OccurrenceMark, binding.Name);
+        }
+        foreach (var (element, names) in bound["uocc"]) CheckPlace(element, element.ParentElement, Find(element, names).Outer);
+        foreach (var (element, names) in bound["uent"]) BindEntity(element, Find(element, names));
+        foreach (var (element, names) in bound["ufld"]) BindField(element, names);
+        foreach (var (entity, binding) in _bindings)
+            binding.CanCreate |= !binding.Repeats && entity.CurrentOccurrence.Data.GetType().GetCustomAttribute<EntityAttribute>()?.InDatabase == false;
+        return _outermost;
+    }
+
+    private Entity Find(IElement element, string[] names)
+    {
+        if (names is not ([{ Length: > 0 }] or [{ Length: > 0 }, _])) throw file.Fault(element, $"{element.Id} is not a binding. Write uent:ENTITY, uocc:ENTITY or ufld:FIELD.ENTITY, with .MODEL after it if you like.");
+        try
+        {
+            var entity = structure[names[0]];
+            BindingOf(entity).Model ??= names.ElementAtOrDefault(1)?.ToUpperInvariant();
+            return entity;
+        }
+        catch (ComponentException e) { throw file.Fault(element, e.Message); }
+    }
+
+    private EntityBinding BindingOf(Entity entity)
+    {
+        if (_bindings.TryGetValue(entity, out var binding)) return binding;
+        (entity.Outer is null ? _outermost : BindingOf(entity.Outer).Inner).Add(binding = new(entity.Name));
+        return _bindings[entity] = binding;
+    }
+
+    /// <summary>An element belongs in the repeated element of the nearest entity that has one, and in no other.</summary>
+    private void CheckPlace(IElement element, IElement? from, Entity? entity)
+    {
+        while (entity is not null && !BindingOf(entity).Repeats) entity = entity.Outer;
+        var around = from?.Closest($"[{OccurrenceMark}]")?.GetAttribute(OccurrenceMark);
+        if (around != entity?.Name) throw file.Fault(element, entity is null ? $"{element.Id} does not belong to an occurrence of {around}. Move it out of uocc:{around}." : $"{element.Id} belongs to an occurrence of {entity.Name}. Move it directly into uocc:{entity.Name}.");
+    }
+
+    private void BindEntity(IElement element, Entity entity)
+    {
+        CheckPlace(element, element.ParentElement, entity.Outer);
+        var binding = BindingOf(entity);
+        element.SetAttribute("data-uf-entity", binding.Name);
+        foreach (var word in (element.GetAttribute("data-uniface-allow") ?? "").ToLowerInvariant().Split([' ', ',', '\t', '\n'], StringSplitOptions.RemoveEmptyEntries))
+        {
+            if (word == "create") binding.CanCreate = true;
+            else if (word == "remove") binding.CanRemove = true;
+            else throw file.Fault(element, $"data-uniface-allow has '{word}'. Use create, remove or both.");
+        }
+        if (element.GetAttribute("data-uniface-rows") is { } rows)
+            binding.Rows = int.TryParse(rows, CultureInfo.InvariantCulture, out var count) && count > 0 ? count : throw file.Fault(element, $"data-uniface-rows is '{rows}'. Give a number from 1.");
+    }
+
+    private void BindField(IElement element, string[] names)
+    {
+        var entity = Find(element, names[1..]);
+        var field = entity.Model.FindField(names[0]) ?? throw file.Fault(element, $"{entity.Name} has no field {names[0]}. It has: {string.Join(", ", entity.Model.Fields.Select(other => other.Name))}.");
+        if (NotText.Contains(element.LocalName)) throw file.Fault(element, $"A field cannot be shown in <{element.LocalName}>, where its value would not stay text. Bind another element.");
+        CheckPlace(element, element, entity);
+        var (name, type) = ($"{field.Name}.{entity.Name}", element.LocalName == "input" ? element.GetAttribute("type")?.ToLowerInvariant() : null);
+        if (type == "file")
+        {
+            element.SetAttribute("name", name);
+            return;
+        }
+        element.SetAttribute("data-uf-field", name);
+        var fields = BindingOf(entity).Fields;
+        if (fields.Find(other => other.Name == field.Name) is not { } binding) fields.Add(binding = new(field.Name, field.Required, field.MaxLength, field.Type.Values));
+        binding.Writable |= element.LocalName is "input" or "select" or "textarea" && type is not ("button" or "submit" or "reset" or "image")
+            && !element.HasAttribute("readonly") && element.Closest("[disabled]") is null && !field.Generated;
+    }
+}
