@@ -37,6 +37,13 @@ public static class HttpExtensions
         return endpoints;
     }
 
+    /// <summary>Maps the dashboard at a path. It reads from the routes of <see cref="MapTroupe"/>.</summary>
+    public static IEndpointRouteBuilder MapTroupeDashboard(this IEndpointRouteBuilder endpoints, string path = "/")
+    {
+        DashboardRoutes.Map(endpoints.MapTroupeGroup(path, browser: true));
+        return endpoints;
+    }
+
     /// <summary>
     /// A group for routes of your own with the guards of <c>/v1</c>: the Host and Origin checks, the node's tokens (as a bearer token or
     /// a basic password) and its size limit. A <see cref="ComponentException"/> from a handler becomes <c>application/problem+json</c>.

@@ -23,7 +23,7 @@ internal sealed class Verifier(ITroupe troupe, TimeSpan deadline)
         long sent = 0;
         while (running())
         {
-            var burst = Enumerable.Range(0, Burst).Select(_ => ++sent).Select(number => (number, Task: (sender % 2 == 0 ? check.PostAsync("N", number, options) : check.PostDurableAsync("N", number, options)).AsTask())).ToList();
+            var burst = Enumerable.Range(0, Burst).Select(_ => ++sent).Select(number => (number, Task: sender % 2 == 0 ? check.PostAsync("N", number, options).AsTask() : check.PostDurableAsync("N", number, options).AsTask())).ToList();
             await Task.WhenAll(burst.Select(post => post.Task).Append(Task.Delay(10))).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             unacknowledged.UnionWith(burst.Where(post => !post.Task.IsCompletedSuccessfully).Select(post => post.number));
         }

@@ -65,7 +65,7 @@ public sealed class ClusterTests : IAsyncLifetime, IDisposable
             await using var stream = new SslStream(socket.GetStream());
             var refused = await Record.ExceptionAsync(async () =>
             {
-                await stream.AuthenticateAsClientAsync(new() { TargetHost = "localhost", CertificateChainPolicy = Trusting(authority), ClientCertificates = certificate is null ? null : [certificate] });
+                await stream.AuthenticateAsClientAsync(new SslClientAuthenticationOptions { TargetHost = "localhost", CertificateChainPolicy = Trusting(authority), ClientCertificates = certificate is null ? null : [certificate] });
                 await stream.WriteAsync(System.Text.Encoding.ASCII.GetBytes((string)(await Postgres.ExecuteAsync(store, "SELECT value FROM troupe_troupe.meta WHERE name = 'secret'"))!));
                 await stream.ReadExactlyAsync(new byte[1]).AsTask().WaitAsync(Check.Patience);
             });
@@ -97,19 +97,17 @@ public sealed class ClusterTests : IAsyncLifetime, IDisposable
         await http.PostAsJsonAsync($"{nodes[0].Http}/v1/activate", new { instance = "ACCOUNT/a", operation = "TRANSFER", args = new[] { "ACCOUNT/b", "0" } });
         await http.PostAsJsonAsync($"{nodes[0].Http}/v1/messages", new { to = "COUNTER/a", id = "ADD", data = "1" });
 
-        // In OTLP's encoding a span's name follows its trace, span and parent IDs.
-        var pattern = new System.Text.RegularExpressions.Regex($"{Convert.ToHexString(trace)}1208.{{16}}2208.{{16}}2A(..)(.*)");
         string[] expected = ["ACCOUNT receive", "ACCOUNT.TRANSFER", "COUNTER receive", "ECHO.RELAY", "ECHO.RELAY", "ECHO.RELAY", "ECHO.RELAY"];
         List<string> spans = [];
-        while (spans.Count < expected.Length)
+        // In OTLP's encoding a span's name comes shortly after its trace's ID.
+        var pattern = new System.Text.RegularExpressions.Regex($"{Convert.ToHexString(trace)}.{{0,80}}?({string.Join('|', expected.Select(name => Convert.ToHexString(System.Text.Encoding.UTF8.GetBytes(name))))})");
+        for (var giveUp = DateTime.UtcNow + Check.Patience; spans.Count < expected.Length && DateTime.UtcNow < giveUp;)
         {
             var request = await collector.GetContextAsync().WaitAsync(Check.Patience);
             using var body = new MemoryStream();
             await request.Request.InputStream.CopyToAsync(body);
             request.Response.Close();
-            var hex = Convert.ToHexString(body.ToArray());
-            for (var match = pattern.Match(hex); match.Success; match = pattern.Match(hex, match.Groups[2].Index))
-                if (System.Text.Encoding.UTF8.GetString(Convert.FromHexString(match.Groups[2].Value[..(2 * Convert.ToInt32(match.Groups[1].Value, 16))])) is var name && expected.Contains(name)) spans.Add(name);
+            spans.AddRange(pattern.Matches(Convert.ToHexString(body.ToArray())).Select(match => System.Text.Encoding.UTF8.GetString(Convert.FromHexString(match.Groups[1].Value))));
         }
         Assert.Equal(expected, spans.Order(StringComparer.Ordinal));
         Assert.Contains(nodes[0].Log.Split('\n'), line => line.StartsWith('{') && JsonElement.Parse(line).GetProperty("State").TryGetProperty("Node", out _));

@@ -61,7 +61,7 @@ public sealed class ClusterFaultTests(ITestOutputHelper output)
         // Twice as long as it takes to down a silent node.
         var (until, options) = (DateTimeOffset.UtcNow.AddSeconds(10), new CallOptions { Deadline = Patience, IdempotencyKey = "hog" });
         var large = client.Instance<Hog>("large").TakeAsync(new byte[60 << 20], options).AsTask();
-        await Task.WhenAll(Enumerable.Range(0, 200).Select(i => (i % 50 == 0 ? client.Instance<Hog>($"{i}").SpinAsync(until, new() { Async = true }) : client.Instance<Hog>($"{i}").BlockAsync(until, options)).AsTask()));
+        await Task.WhenAll(Enumerable.Range(0, 200).Select(i => client.Instance($"HOG/{i}").ActivateAsync(i % 50 == 0 ? "SPIN" : "BLOCK", [Value.From(until)], options).AsTask()));
         await large;
         await cluster.SettleAsync();
         Assert.All(cluster.Nodes, node => Assert.False(node.HasExited));

@@ -67,6 +67,9 @@ internal abstract class Envelope
 
     public bool IsControl => Kind == EnvelopeKind.Call && Name is ['$', ..];
 
+    /// <summary>Whether it is a plain post whose sender has gone on without waiting for any word of it.</summary>
+    public bool IsUnattended => Kind == EnvelopeKind.Post && !Has(EnvelopeFlags.Confirm | EnvelopeFlags.Handled);
+
     public bool IsExpired => Deadline != 0 && Environment.TickCount64 > Deadline;
 
     public bool Has(EnvelopeFlags flag) => (Flags & flag) != 0;

@@ -39,7 +39,7 @@ internal sealed class SignatureJson : JsonConverter<Signature>
         ("optional", p.Optional), ("description", p.Description), ("properties", p.Properties));
 
     private static JsonNode? Write(DataType? t) => t is null ? null
-        : t is { Name: null, Element: null, Fields: [], Values: [] } ? Word(t.Kind) + (t.Nullable ? "?" : "")
+        : t is { Name: null, Element: null, Fields: [], Values: [] } ? (JsonNode)(Word(t.Kind) + (t.Nullable ? "?" : ""))
         : Object(("kind", Word(t.Kind)), ("nullable", t.Nullable), ("name", t.Name), ("element", Write(t.Element)), ("fields", t.Fields.Select(Write)), ("values", t.Values));
 
     private static string Word(Enum member) => member.ToString().ToLowerInvariant();

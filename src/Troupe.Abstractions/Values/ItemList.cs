@@ -7,6 +7,7 @@ namespace Troupe;
 /// A Uniface list: text whose items are separated by GOLD <c>;</c>. Items are reached by position (from 1; -1 is the last) or,
 /// in an associative list of <c>id=value</c> items, by ID. An item may be the text of another list.
 /// </summary>
+[System.Diagnostics.CodeAnalysis.SuppressMessage("Naming", "CA1710", Justification = "The model's word for it is a list.")]
 public sealed class ItemList : IReadOnlyCollection<string>
 {
     /// <summary>GOLD <c>;</c>, which separates items.</summary>

@@ -55,7 +55,7 @@ internal sealed class NodeFeature : Feature
         });
     }
 
-    public override void Map(WebApplication application, NodeStartup startup) => application.MapTroupe();
+    public override void Map(WebApplication application, NodeStartup startup) => application.MapTroupe().MapTroupeDashboard();
 
     private async Task<int> RunAsync(NodeStartup startup)
     {

@@ -77,6 +77,8 @@ internal sealed class Connection(IReadOnlyList<Endpoint> endpoints, LinkTls? tls
 
     void ILinkOwner.OnRequest(Envelope request) => owner.OnRequest(request);
 
+    void ILinkOwner.OnNodes(string[] nodes) => Learn(nodes);
+
     void ILinkOwner.OnLeaving(Link link)
     {
         lock (_lock) _open = null;
@@ -109,7 +111,7 @@ internal sealed class Connection(IReadOnlyList<Endpoint> endpoints, LinkTls? tls
         lock (_lock)
         {
             (_last, _link, _dialing) = (endpoint, link, false);
-            _known = [.. endpoints.Union(welcome.Nodes.Select(Endpoint.Parse))];
+            Learn(welcome.Nodes);
             owner.OnWelcome(welcome);
             foreach (var request in _backlog.TakeAll())
             {
@@ -121,6 +123,9 @@ internal sealed class Connection(IReadOnlyList<Endpoint> endpoints, LinkTls? tls
             link.Start(PatienceSeconds);
         }
     }
+
+    // Those that are known to be up come first, so that no time is lost on a given address that is long dead.
+    private void Learn(string[] nodes) => _known = [.. endpoints.Union(nodes.Select(Endpoint.Parse)).OrderBy(endpoint => !nodes.Contains(endpoint.ToString()))];
 
     private void Redial()
     {

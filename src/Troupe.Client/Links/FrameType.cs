@@ -16,4 +16,6 @@ internal enum FrameType : byte
     Leaving = 8,
     Ping = 9,
     Pong = 10,
+    /// <summary>The cluster's nodes have changed. A link can outlive all that its welcome listed.</summary>
+    Nodes = 11,
 }

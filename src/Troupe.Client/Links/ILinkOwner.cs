@@ -10,7 +10,12 @@ internal interface ILinkOwner
     /// <summary>A request that this side sent has its answer, which it is about to be given.</summary>
     void OnAnswered(Envelope request) { }
 
+    /// <summary>A request from the other side is about to be refused. Unlike the rest, this may be called on any thread.</summary>
+    void OnRefused(Envelope request, ComponentException error) { }
+
     void OnMoved(Envelope request) => throw new InvalidDataException("A request was returned that had no shard.");
+
+    void OnNodes(string[] nodes) { }
 
     void OnLeaving(Link link) { }
 

@@ -107,11 +107,11 @@ internal sealed class Link
         switch ((FrameType)reader.Byte())
         {
             case FrameType.Request:
-                var request = new RemoteRequest(Output, reader.Number()) { Size = length };
+                var request = new RemoteRequest(this, reader.Number()) { Size = length };
                 try { _requests.Read(ref reader, request); }
                 catch (ComponentException e)
                 {
-                    request.Fail(e);
+                    Output.Fail(request.Id, e);
                     break;
                 }
                 _owner.OnRequest(request);
@@ -131,6 +131,11 @@ internal sealed class Link
                 break;
             case FrameType.Moved: _owner.OnMoved(Output.Take(reader.Number())); break;
             case FrameType.Leaving: _owner.OnLeaving(this); break;
+            case FrameType.Nodes:
+                var nodes = new string[reader.Count()];
+                for (var i = 0; i < nodes.Length; i++) nodes[i] = reader.Text();
+                _owner.OnNodes(nodes);
+                break;
             case FrameType.Ping: Output.Signal(FrameType.Pong); break;
         }
     }
@@ -142,16 +147,22 @@ internal sealed class Link
         return request;
     }
 
-    private sealed class RemoteRequest(LinkOutput output, long id) : Envelope
+    private sealed class RemoteRequest(Link link, long id) : Envelope
     {
-        public override void Succeed(in ActivationResult answer) => output.Answer(id, answer);
+        public long Id => id;
 
-        public override void Fail(ComponentException error) => output.Fail(id, error);
+        public override void Succeed(in ActivationResult answer) => link.Output.Answer(id, answer);
+
+        public override void Fail(ComponentException error)
+        {
+            link._owner.OnRefused(this, error);
+            link.Output.Fail(id, error);
+        }
 
         public override bool TryReturn()
         {
             if (Epoch == 0) return false;
-            output.Signal(FrameType.Moved, id);
+            link.Output.Signal(FrameType.Moved, id);
             return true;
         }
     }

@@ -99,6 +99,17 @@ internal sealed class LinkOutput(Stream stream, Link link, bool sendsCallers, lo
             if (CanAnswer()) End(Begin(type, id));
     }
 
+    public void Announce(string[] nodes)
+    {
+        lock (_lock)
+        {
+            if (!CanAnswer()) return;
+            var frame = Begin(FrameType.Nodes, nodes.Length);
+            foreach (var node in nodes) _gathering.Text(node);
+            End(frame);
+        }
+    }
+
     public int CountStalledTick() => IsFlushed ? _stalledTicks = 0 : ++_stalledTicks;
 
     public List<Envelope> Close()

@@ -20,7 +20,7 @@ internal sealed class ClusterPlacement(NodeRuntime node, PostgresStore store, So
     private static readonly TimeSpan JoinPatience = TimeSpan.FromSeconds(60);
     private readonly NodeTable _table = new(store, node.Id);
     private readonly TaskCompletionSource _joined = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly ManualResetEventSlim _stopped = new();
+    private readonly TaskCompletionSource _stopped = new();
     private ActorSystem? _system;
     private AkkaCluster? _cluster;
     private IActorRef? _region, _proxy;
@@ -76,7 +76,7 @@ internal sealed class ClusterPlacement(NodeRuntime node, PostgresStore store, So
 
     public async Task StopAsync(bool gracefully)
     {
-        _stopped.Set();
+        _stopped.TrySetResult();
         if (_system is not null)
         {
             if (gracefully) await CoordinatedShutdown.Get(_system).Run(CoordinatedShutdown.ClusterLeavingReason.Instance).WaitAsync(TimeSpan.FromSeconds(20)).ContinueWith(_ => { }, TaskScheduler.Default).ConfigureAwait(false);
@@ -96,7 +96,7 @@ internal sealed class ClusterPlacement(NodeRuntime node, PostgresStore store, So
             try { return _table.TryEvict(unreachable); }
             catch (Exception e) { node.Logger.Detail($"The lease waits for the database: {e.Message}"); }
         }
-        while (!_stopped.Wait(250));
+        while (!_stopped.Task.Wait(250));
         return false;
     }
 
@@ -107,9 +107,9 @@ internal sealed class ClusterPlacement(NodeRuntime node, PostgresStore store, So
     {
         await _joined.Task.ConfigureAwait(false);
         // Ready means that shards can be placed here, which is once the coordinator knows this region.
-        while (!cancellationToken.IsCancellationRequested && !_stopped.IsSet)
+        while (!cancellationToken.IsCancellationRequested && !_stopped.Task.IsCompleted)
         {
-            var regions = _region!.Ask<CurrentRegions>(GetCurrentRegions.Instance, TimeSpan.FromMilliseconds(500));
+            var regions = _region!.Ask<CurrentRegions>(GetCurrentRegions.Instance, TimeSpan.FromMilliseconds(500), cancellationToken);
             await ((Task)regions).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             if (regions.IsCompletedSuccessfully && (await regions.ConfigureAwait(false)).Regions.Contains(Address)) return;
             await Task.Delay(25, cancellationToken).ConfigureAwait(false);
@@ -144,18 +144,20 @@ internal sealed class ClusterPlacement(NodeRuntime node, PostgresStore store, So
                 node.Logger.Detail($"The heartbeat waits for the database: {e.Message}");
             }
         }
-        while (!_stopped.Wait(_joined.Task.IsCompleted ? 1000 : 250));
+        while (!_stopped.Task.Wait(_joined.Task.IsCompleted ? 1000 : 250));
     }
 
     private void Downed()
     {
-        if (_stopped.IsSet) return;
+        if (_stopped.Task.IsCompleted) return;
         var error = new ComponentException(ErrorNumber.Gone, "The cluster has gone on without this node, because it could not be reached. Start it again to rejoin.");
         if (!_joined.TrySetException(error)) node.Fail(error);
     }
 
     private void Observe(object change)
     {
+        // The cluster's own view hears of the change at the same time as this does, so it is given a moment.
+        _ = Task.Delay(20).ContinueWith(_ => node.Gateway.AnnounceNodes(), TaskScheduler.Default);
         switch (change)
         {
             case ClusterEvent.MemberUp { Member: var member }:

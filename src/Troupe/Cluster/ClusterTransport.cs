@@ -132,6 +132,7 @@ internal sealed class ClusterTransport : Transport
         finally { Interlocked.Decrement(ref _greetings); }
     }
 
+    [System.Diagnostics.CodeAnalysis.SuppressMessage("Design", "CA1001", Justification = "The queue holds no handle, and Akka may write to it after the end.")]
     private sealed class Association(Address local, Address remote, Stream stream) : AssociationHandle(local, remote)
     {
         private readonly BlockingCollection<ByteString> _outgoing = new(10_000);

@@ -32,7 +32,7 @@ internal static partial class HoconFile
         catch (Exception e) when (e is not OutOfMemoryException)
         {
             var lines = bare.Split('\n');
-            var line = Array.FindIndex(lines, candidate => candidate.Trim().Length > 0 && (candidate.AsSpan().IndexOfAny("={}[]:,") < 0 || Unquoted().IsMatch(candidate)));
+            var line = Array.FindIndex(lines, candidate => candidate.Trim().Length > 0 && (!candidate.Any("={}[]:,".Contains) || Unquoted().IsMatch(candidate)));
             throw new FormatException($"{file}{(line < 0 ? "" : $":{line + 1}")}: this is not valid HOCON ({Excerpt.OneLine(e.Message.Split('\n')[0].TrimEnd('.', ' '), 120)}). Write each setting as name = value, with quotes round a value that holds : # $ or \\.");
         }
         return settings;

@@ -117,7 +117,8 @@ internal sealed partial class Instance
 
     private void Ring() => _actor!.Tell(Doorbell.Ring, ActorRefs.NoSender);
 
-    private bool IsFull(Envelope envelope) => _count >= Node.MailboxMessages || (_count > 0 && _bytes + envelope.Size > Node.MailboxBytes)
+    // A post that its sender does not wait for came within that sender's window, and refusing it would lose it, so only bytes can.
+    private bool IsFull(Envelope envelope) => (_count >= Node.MailboxMessages && !envelope.IsUnattended) || (_count > 0 && _bytes + envelope.Size > Node.MailboxBytes)
         // An instance that keeps up is still served when others have spent the node's room.
         || (_bytes > 1 << 16 && Node.Mailboxes.IsSpent);
 
@@ -182,6 +183,11 @@ internal sealed partial class Instance
     {
         lock (_lock)
         {
+            if (_uncounted >= 64 || (_uncounted > 0 && _first is null))
+            {
+                shard.CountTurns(_uncounted);
+                _uncounted = 0;
+            }
             if (_first is { } envelope && (!shard.IsPaused || _owed > 0))
             {
                 if ((_first = envelope.Next) is null) _last = null;
@@ -192,8 +198,6 @@ internal sealed partial class Instance
                 return envelope;
             }
             (_rung, _running) = (false, false);
-            if (_uncounted > 0) shard.CountTurns(_uncounted);
-            _uncounted = 0;
             if (_component is not null || _closed || !HasNothingToKeep()) return null;
             _closed = true;
             _particulars?.Alarm?.Dispose();

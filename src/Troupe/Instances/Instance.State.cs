@@ -1,6 +1,5 @@
 using System.Text;
 using System.Text.Json;
-using Troupe.Components;
 using Troupe.Delivery;
 using Troupe.Storage;
 

@@ -67,7 +67,11 @@ internal sealed partial class Instance
     {
         var reader = new WireReader(arguments[1].As<byte[]>());
         var failure = new Failure(Destination.Unscoped(arguments[0].ToString()), Codec.ReadError(ref reader), arguments[2].As<bool>());
-        try { await (_component?.ChildFailedAsync(failure) ?? CallUpAsync(failure)).ConfigureAwait(false); }
+        try
+        {
+            if (_component is null) await CallUpAsync(failure).ConfigureAwait(false);
+            else await _component.ChildFailedAsync(failure).ConfigureAwait(false);
+        }
         catch (Exception e)
         {
             Node.ReportToApplication(new(Id, Components.Faults.Describe(e, Name, _type?.Name ?? "application", "CHILD_FAILED"), false));

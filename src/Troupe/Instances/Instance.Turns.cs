@@ -153,7 +153,7 @@ internal sealed partial class Instance
     private void Refuse(Envelope envelope, ComponentException error)
     {
         if (envelope is Letter letter) letter.Failure = error;
-        else if (envelope.Kind == EnvelopeKind.Post && !envelope.Has(EnvelopeFlags.Confirm | EnvelopeFlags.Handled))
+        else if (envelope.IsUnattended)
         {
             Node.DeadLetters.Record(envelope, error);
             envelope.Succeed(default);

@@ -82,7 +82,9 @@ internal sealed class Shard(NodeRuntime node, int number, Lock gate, IActorRef a
         {
             var unblock = Environment.TickCount64 >= unblockAt;
             if (unblock) unblockAt = Environment.TickCount64 + UnblockMilliseconds;
-            if (Instances.Count(instance => !instance.Settle(unblock)) == 0) break;
+            var rests = true;
+            foreach (var instance in Instances) rests &= instance.Settle(unblock);
+            if (rests) break;
             await Task.Delay(4).ConfigureAwait(false);
         }
         var instances = Close(lane);

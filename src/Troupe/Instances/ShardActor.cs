@@ -14,7 +14,7 @@ internal sealed class ShardActor : UntypedActor
     private readonly NodeRuntime _node;
     private readonly Lane? _lane;
     private readonly Shard _shard;
-    private readonly CancellationTokenSource _leaving = new();
+    private volatile bool _leaving;
     private List<IActorRef>? _askers = [];
 
     private ShardActor(NodeRuntime node, int number)
@@ -31,7 +31,7 @@ internal sealed class ShardActor : UntypedActor
 
     protected override void PostStop()
     {
-        _leaving.Cancel();
+        _leaving = true;
         _shard.Abort(_lane);
     }
 
@@ -42,20 +42,20 @@ internal sealed class ShardActor : UntypedActor
             case Instance instance:
                 Context.ActorOf(InstanceActor.For(instance));
                 break;
-            case int when _leaving.IsCancellationRequested: break;
+            case int when _leaving: break;
             case int when _askers is not null:
                 _askers.Add(Sender);
                 break;
             case int:
                 Sender.Tell(Location());
                 break;
-            case Shard when !_leaving.IsCancellationRequested:
+            case Shard when !_leaving:
                 _lane?.Adopt(_shard);
                 _askers!.ForEach(asker => asker.Tell(Location()));
                 _askers = null;
                 break;
-            case not null when message == HandOff && !_leaving.IsCancellationRequested:
-                _leaving.Cancel();
+            case not null when message == HandOff && !_leaving:
+                _leaving = true;
                 Task.Run(() => _shard.HandOffAsync(_lane)).PipeTo(Self, success: () => PoisonPill.Instance, failure: _ => PoisonPill.Instance);
                 break;
         }
@@ -65,14 +65,14 @@ internal sealed class ShardActor : UntypedActor
 
     private async Task ClaimAsync()
     {
-        while (_lane is not null)
+        while (_lane is not null && !_leaving)
         {
             try
             {
                 await _node.Store.ClaimAsync(_shard.Number).ConfigureAwait(false);
                 return;
             }
-            catch (ComponentException) { await Task.Delay(250, _leaving.Token).ConfigureAwait(false); }
+            catch (ComponentException) { await Task.Delay(250).ConfigureAwait(false); }
         }
     }
 

@@ -32,8 +32,7 @@ internal sealed class ClientSession(NodeRuntime node, Hello hello) : ILinkOwner
         if (hello.Application is not null) caller = await RegisterAsync(caller).ConfigureAwait(false);
         var requests = new RequestCodec(caller, hello.Router ? stated => caller with { Instance = stated.Instance, InstancePath = stated.InstancePath, Foreign = stated.InstancePath.Length > 0 } : null);
         _link = new(stream, this, requests, node.Options.MessageBytes, sendsCallers: true);
-        var nodes = node.Placement.Members.Where(member => member.State == "up").Select(member => member.Endpoint.ToString());
-        return (_link, welcome with { Scope = _scope, Path = hello.Application is null ? null : caller.InstancePath, Nodes = [.. nodes] });
+        return (_link, welcome with { Scope = _scope, Path = hello.Application is null ? null : caller.InstancePath });
     }
 
     /// <summary>The welcome has been written, so messages may follow it.</summary>
@@ -74,6 +73,12 @@ internal sealed class ClientSession(NodeRuntime node, Hello hello) : ILinkOwner
         if (!hello.Router) request.Chain = null;
         if (request.Extras?.Addressee is not null) request.Extras = request.Extras with { Addressee = null };
         node.Router.Send(request);
+    }
+
+    // A client may well have nowhere to report it. Another application's node makes its own dead letter.
+    void ILinkOwner.OnRefused(Envelope request, ComponentException error)
+    {
+        if (request.IsUnattended && !hello.Router && !error.Is(ErrorNumber.AccessDenied, ErrorNumber.TooLarge)) node.DeadLetters.Record(request, error);
     }
 
     void ILinkOwner.OnClosed(Link link, List<Envelope> unanswered, string cause)

@@ -16,6 +16,8 @@ internal sealed class Gateway(NodeRuntime node, Socket listener)
 
     public int Clients => _links.Count(link => !link.Value);
 
+    private string[] Nodes => [.. node.Placement.Members.Where(member => member.State == "up").Select(member => member.Endpoint.ToString())];
+
     public async Task AcceptAsync()
     {
         while (true)
@@ -36,9 +38,17 @@ internal sealed class Gateway(NodeRuntime node, Socket listener)
     {
         if (peers) _noPeers = true;
         else _noClients = true;
+        AnnounceNodes();
         var links = _links.Where(link => link.Value == peers).Select(link => link.Key).ToList();
         links.ForEach(link => link.Output.Signal(FrameType.Leaving));
         await Task.WhenAll(links.Select(link => link.Closed)).WaitAsync(patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    public void AnnounceNodes()
+    {
+        var nodes = Nodes;
+        foreach (var (link, isPeer) in _links)
+            if (!isPeer) link.Output.Announce(nodes);
     }
 
     public void Close(string cause)
@@ -72,13 +82,14 @@ internal sealed class Gateway(NodeRuntime node, Socket listener)
             {
                 Admit(hello, stream);
                 if (hello.ClusterSecret is not null) link = new(stream, new PeerSession(node.Router), new RequestCodec(new(), caller => caller), node.Options.MessageBytes, sendsCallers: false);
-                else (link, welcome) = await (session = new(node, hello)).OpenAsync(stream, welcome).ConfigureAwait(false);
+                else (link, welcome) = await (session = new(node, hello)).OpenAsync(stream, welcome with { Nodes = Nodes }).ConfigureAwait(false);
             }
             catch (ComponentException e) { welcome = new() { Error = e.Number, Description = e.Message }; }
             await Handshake.WriteAsync(stream, FrameType.Welcome, welcome, timeout.Token).ConfigureAwait(false);
             if (link is null) return;
             _links[link] = session is null;
             session?.Begin();
+            if (session is not null && Nodes is var nodes && !nodes.SequenceEqual(welcome.Nodes)) link.Output.Announce(nodes);
             if (session is null ? _noPeers : _noClients) link.Output.Signal(FrameType.Leaving);
             link.Start(session is null ? 0 : (int)node.Options.ClientPatience.TotalSeconds);
             await link.Closed.ConfigureAwait(false);

@@ -16,6 +16,7 @@ internal sealed class Lane(NodeRuntime node, Func<Task<Location?>> locate)
     private readonly List<Envelope> _returned = [];
     private Shard? _local;
     private Peer? _peer;
+    private Location? _last;
     private long _epoch;
     private int _inFlight;
     private bool _locating;
@@ -48,10 +49,11 @@ internal sealed class Lane(NodeRuntime node, Func<Task<Location?>> locate)
     public void Answered() => Interlocked.Decrement(ref _inFlight);
 
     /// <summary>A request that was in flight has come back, to be sent again.</summary>
-    public void Returned(Envelope request)
+    public void Returned(Envelope request, bool moved)
     {
         lock (Gate)
         {
+            if (moved) _last = null;
             _peer = null;
             _returned.Add(request);
             Answered();
@@ -140,7 +142,8 @@ internal sealed class Lane(NodeRuntime node, Func<Task<Location?>> locate)
             if (Volatile.Read(ref _inFlight) > 0) continue;
             Location? location = null;
             string? never = null;
-            try { location = _closed is null ? await locate().ConfigureAwait(false) : null; }
+            // Sharding gives no answer while it waits for a hand-off, perhaps in vain. After a mere break in the link, the old place is worth a try.
+            try { location = _closed is null ? _last = await locate().ConfigureAwait(false) ?? _last : null; }
             catch (ComponentException e) { never = e.Message; }
             var peer = location is null || location.Node == node.Id ? null : await node.Peers.ConnectAsync(location).ConfigureAwait(false);
             lock (Gate)

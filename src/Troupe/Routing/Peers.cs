@@ -46,7 +46,7 @@ internal sealed class Peer : ILinkOwner
         _open = false;
         foreach (var request in unanswered)
         {
-            if (Backlog.SurvivesBreak(request, link, cause)) LaneOf(request).Returned(request);
+            if (Backlog.SurvivesBreak(request, link, cause)) LaneOf(request).Returned(request, moved: false);
             else LaneOf(request).Answered();
         }
     }

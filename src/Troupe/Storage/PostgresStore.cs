@@ -106,7 +106,7 @@ internal sealed class PostgresStore : Store
         var writes = new StringBuilder();
         foreach (var statement in Statement.All)
         {
-            writes.Append($"IF cardinality(${types.Count + 1}) > 0 THEN {statement.ForArrays(types.Count + 1)}; END IF;\n");
+            writes.Append(System.Globalization.CultureInfo.InvariantCulture, $"IF cardinality(${types.Count + 1}) > 0 THEN {statement.ForArrays(types.Count + 1)}; END IF;\n");
             types.AddRange(statement.Types.Select(type => type == typeof(long) ? "bigint[]" : type == typeof(string) ? "text[]" : "bytea[]"));
         }
         var definition = $$"""

@@ -96,8 +96,7 @@ public sealed class ClusterTests
         foreach (var old in cluster.Nodes)
         {
             await cluster.RemoveNodeAsync(old);
-            var port = int.Parse(old.Address.Split(':')[1]);
-            await cluster.AddNodeAsync(options => options.AddComponent<NewerTally>().Port = port);
+            await cluster.AddNodeAsync(options => options.AddComponent<NewerTally>());
         }
         running = false;
         await Task.WhenAll(callers);

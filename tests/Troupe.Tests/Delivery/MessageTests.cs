@@ -92,6 +92,22 @@ public sealed class MessageTests
     }
 
     [Fact]
+    public async Task A_clients_plain_post_is_not_lost_to_a_full_mailbox_and_a_refused_one_is_a_dead_letter()
+    {
+        await using var node = await _stage.StartAsync(options => options.MailboxMessages = 5);
+        var failed = new TaskCompletionSource<int>();
+        await using var client = await TroupeClient.ConnectAsync(node.Node.Address, options => options.PostFailed = (_, error) => failed.SetResult(error.Number));
+        _stage.OnMessage = (self, _) => Hear(default, self.Others);
+        var held = await _stage.HoldAsync(client.Instance<Puppet>("slow"));
+        for (var n = 0; n < 50; n++) client.Instance<Puppet>("slow").Post("N");
+        client.Instance("UNKNOWN/k").Post("STRAY");
+        Assert.Equal(-50, await failed.Task.WaitAsync(Patience));
+        held.SetResult();
+        await Until(() => _heard.Reader.Count == 50);
+        await Eventually("STRAY", async () => (await node.ListDeadLettersAsync()).SingleOrDefault()?.MessageId);
+    }
+
+    [Fact]
     public async Task A_mailbox_is_bounded_in_bytes_too()
     {
         await using var node = await _stage.StartAsync(options => options.MailboxBytes = 1 << 20);
