@@ -31,7 +31,7 @@ internal sealed class OfficeFile
         _ignored.UnionWith(_file.Sections.Where(section => !named.Contains(Rules.Key(section.Name))));
         var dead = Find(_file.FindSection(Office.DeadLetters), "Dir");
         Layout = new(Number(_file.FindSection("MESSAGES"), "Counter") ?? 0, Number(_file.FindSection("SEQUENCING"), "next") ?? 0,
-            dead is null ? null : At(dead.Line, () => Rules.Checked(new AccountOptions { Directory = dead.Value })).Directory, [.. list.Entries.Select(Account)]);
+            dead is null ? null : At(dead.Line, () => Rules.Checked(new AccountOptions { Directory = Text(dead) })).Directory, [.. list.Entries.Select(Account)]);
         foreach (var section in _ignored) _warnings.Add((section.Line, $"[{section.Name}] belongs to no account in [ACCOUNTS], and was ignored."));
         foreach (var entry in _file.Entries.Where(entry => !_used.Contains(entry) && !(_file.FindSection(entry.Section) is { } section && _ignored.Contains(section))))
             _warnings.Add((entry.Line, $"{Rules.Quote(entry.Key)} is unknown here or repeated, and was ignored."));
@@ -45,12 +45,12 @@ internal sealed class OfficeFile
     {
         var (text, culture) = (new StringBuilder(), CultureInfo.InvariantCulture);
         text.Append(culture, $"[MESSAGES]\nCounter={layout.Counter}\n\n[SEQUENCING]\nnext={layout.Next}\n\n[ACCOUNTS]\n");
-        foreach (var (name, account) in layout.Accounts) text.Append(culture, $"{name}={account.Directory}\n");
-        text.Append(culture, $"\n[{Office.DeadLetters}]\nDir={layout.DeadDirectory}\n");
+        foreach (var (name, account) in layout.Accounts) text.Append(culture, $"{name}={Written(account.Directory)}\n");
+        text.Append(culture, $"\n[{Office.DeadLetters}]\nDir={Written(layout.DeadDirectory)}\n");
         foreach (var (name, account) in layout.Accounts)
         {
-            text.Append(culture, $"\n[{SectionOf(name)}]\nDir={account.Directory}\n");
-            if (account.Comment is { Length: > 0 }) text.Append(culture, $"Comment={account.Comment}\n");
+            text.Append(culture, $"\n[{SectionOf(name)}]\nDir={Written(account.Directory)}\n");
+            if (account.Comment is { Length: > 0 }) text.Append(culture, $"Comment={Written(account.Comment)}\n");
             if (account.Quota is not null) text.Append(culture, $"Quota={account.Quota}\n");
             if (account.QuotaBytes is not null) text.Append(culture, $"QuotaBytes={account.QuotaBytes}\n");
         }
@@ -62,18 +62,25 @@ internal sealed class OfficeFile
     /// <summary>An account may be called ACCOUNTS, so such a one's section has a prefix that no name can have.</summary>
     private static string SectionOf(string account) => OwnSections.Contains(Rules.Key(account)) ? $"ACCOUNT:{account}" : account;
 
+    /// <summary>Windows drops the quotes round a value, and these files were written for it.</summary>
+    private static string Text(IniEntry? entry) => IsQuoted(entry?.Value) ? entry!.Value[1..^1] : entry?.Value ?? "";
+
+    private static string? Written(string? value) => IsQuoted(value) ? $"\"{value}\"" : value;
+
+    private static bool IsQuoted(string? value) => value is ['"', .., '"'] or ['\'', .., '\''];
+
     private AccountEntry Account(IniEntry listed)
     {
         var section = _file.FindSection(SectionOf(listed.Key));
-        if (section is null && listed.Value.Length > 0 && _ignored.FirstOrDefault(stray => listed.Value.Equals(_file.Find(stray.Name, "Dir")?.Value, StringComparison.OrdinalIgnoreCase)) is { } meant)
+        if (section is null && Text(listed).Length > 0 && _ignored.FirstOrDefault(stray => Text(listed).Equals(Text(_file.Find(stray.Name, "Dir")), StringComparison.OrdinalIgnoreCase)) is { } meant)
         {
             _ignored.Remove(section = meant);
             _warnings.Add((meant.Line, $"[{meant.Name}] names no account, but has the directory of {listed.Key}, so it was read as [{listed.Key}]."));
         }
         var directory = Find(section, "Dir") is { Value.Length: > 0 } own ? own : listed;
-        if (listed.Value.Length > 0 && !directory.Value.Equals(listed.Value, StringComparison.OrdinalIgnoreCase))
+        if (Text(listed).Length > 0 && !Text(directory).Equals(Text(listed), StringComparison.OrdinalIgnoreCase))
             _warnings.Add((directory.Line, $"{listed.Key} has the directory {Rules.Quote(listed.Value)} on line {listed.Line}; the one here was used."));
-        var options = new AccountOptions { Directory = directory.Value, Comment = Find(section, "Comment")?.Value.Replace('\t', ' '), Quota = Number(section, "Quota"), QuotaBytes = Number(section, "QuotaBytes") };
+        var options = new AccountOptions { Directory = Text(directory), Comment = Text(Find(section, "Comment")).Replace('\t', ' '), Quota = Number(section, "Quota"), QuotaBytes = Number(section, "QuotaBytes") };
         return new(listed.Key, At(section?.Line ?? listed.Line, () => Rules.Checked(options)));
     }
 
@@ -85,7 +92,7 @@ internal sealed class OfficeFile
     }
 
     private long? Number(IniSection? section, string key) => Find(section, key) is not { Value.Length: > 0 } entry ? null
-        : long.TryParse(entry.Value, NumberStyles.None, CultureInfo.InvariantCulture, out var number) && (number <= Rules.MaxCounter || key.StartsWith("Quota", StringComparison.Ordinal)) ? number
+        : long.TryParse(entry.Value.Split(';', '#')[0].Trim().Trim('"', '\''), NumberStyles.None, CultureInfo.InvariantCulture, out var number) && (number <= Rules.MaxCounter || key.StartsWith("Quota", StringComparison.Ordinal)) ? number
         : throw Problem(entry.Line, $"{entry.Key} is {Rules.Quote(entry.Value)}. Write a whole number from 0 to 2^52, in digits alone.");
 
     private T At<T>(int line, Func<T> check)

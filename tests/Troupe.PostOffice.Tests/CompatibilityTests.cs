@@ -92,13 +92,22 @@ public sealed class CompatibilityTests : IAsyncLifetime
         Assert.Contains("PO.INI:14: [APPLI] names no account", Assert.Single(await office.ImportAsync(folder["PO.INI"])));
         Assert.Equal(["Caisse générale", "Back room", ""], (await office.ListAccountsAsync()).Select(account => account.Comment));
         Assert.Equal(112, await office.SendAsync("x", "appli2", "y"));
-        await office.CreateAccountAsync("Accounts", new() { Comment = "a ; b = [c]", Quota = 5 });
+        await office.CreateAccountAsync("Accounts", new() { Comment = "'a ; b = [c]'", Quota = 5 });
         var text = await office.ExportAsync();
         Assert.StartsWith("[MESSAGES]\nCounter=112\n\n[SEQUENCING]\nnext=112\n", text);
         Assert.Empty(await _node.PostOffice("copy").ImportAsync(folder.Write("copy.ini", text)));
         Assert.Equal(text, await _node.PostOffice("copy").ExportAsync());
         Assert.Equal(4, (await office.ImportAsync(folder["copy.ini"])).Count);
         Assert.Equal(1, await office.CountAsync("appli2"));
+    }
+
+    [Fact]
+    public async Task Quotes_round_a_value_and_a_comment_after_a_number_are_dropped()
+    {
+        using var folder = new TempFolder();
+        Assert.Empty(await _node.PostOffice().ImportAsync(folder.Write("PO.INI", "[MESSAGES]\nCounter=\"7\" ; so far\n[ACCOUNTS]\nA=\"01\"\n[A]\nDir=01\nComment=\"Till; front\"")));
+        Assert.Equal(7, (await _node.PostOffice().GetInfoAsync()).Sent);
+        Assert.True(await _node.PostOffice().GetAccountAsync("a") is { Directory: "01", Comment: "Till; front" });
     }
 
     [Theory]
