@@ -96,7 +96,7 @@ public sealed class HttpTests(SampleNode fixture) : IClassFixture<SampleNode>, I
         for (var i = 0; i < 200; i++) await PostAsync("/v1/activate", """{"instance":"ECHO/private-key"}""");
         var metrics = await _http.GetStringAsync("/metrics");
         Assert.All(metrics.Split('\n').Where(line => line is [not '#', ..]), line => Assert.StartsWith("troupe_", line));
-        Assert.Matches(@"troupe_turns_total \d{3}", metrics);
+        Assert.Matches(@"troupe_turns_total\S* \d{3}", metrics);
         Assert.Contains("component=\"ECHO\"", metrics);
         Assert.DoesNotContain("private-key", metrics);
     }

@@ -1,6 +1,6 @@
 using System.Text;
 using System.Text.Json;
-using Troupe.Delivery;
+using Troupe.Components;
 using Troupe.Storage;
 
 namespace Troupe.Instances;

@@ -28,7 +28,7 @@ internal sealed class Peer : ILinkOwner
 
     void ILinkOwner.OnAnswered(Envelope request) => LaneOf(request).Answered();
 
-    void ILinkOwner.OnMoved(Envelope request) => LaneOf(request).Returned(request);
+    void ILinkOwner.OnMoved(Envelope request) => LaneOf(request).Returned(request, moved: true);
 
     void ILinkOwner.OnLeaving(Link link)
     {
