@@ -50,7 +50,7 @@ public sealed class RequestTests : IDisposable
     [Fact]
     public async Task An_edited_request_can_do_no_more_than_the_page()
     {
-        await using var site = await Site.StartAsync(_folder, options => options.AddWeb(web => web.BodyBytes = 5_000));
+        await using var site = await Site.StartAsync(_folder, options => options.AddWeb(web => (web.BodyBytes, web.UploadBytes) = (5_000, 100)));
         var html = await _http.GetStringAsync(site["orders"]);
         Assert.DoesNotContain("hidden-value", html);
         var start = JsonNode.Parse(Regex.Match(html, "uniface-start\">(.*?)</script>").Groups[1].Value)!;
@@ -68,6 +68,8 @@ public sealed class RequestTests : IDisposable
         Assert.All(refused, status => Assert.Equal(403, status));
         Assert.Equal(404, await Send(seals[0], operation: "hidden"));
         Assert.Equal(413, await Send(seals[0], value: new('x', 6_000)));
+        using var upload = new MultipartFormDataContent { { new ByteArrayContent(new byte[101]), "paper", "large.bin" } };
+        Assert.Equal(413, (int)(await _http.PostAsync(site["orders"], upload)).StatusCode);
         Assert.Equal(200, await Send(seals[0]));
         Assert.Equal(409, await Send(seals[0], value: "late"));
     }

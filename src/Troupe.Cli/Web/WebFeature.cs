@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Builder;
+using Microsoft.AspNetCore.Hosting;
 using Troupe.Web;
 
 namespace Troupe.Cli;
@@ -13,6 +14,8 @@ internal sealed class WebFeature : Feature
     {
         var settings = startup.Configuration;
         int Size(string name, int otherwise) => settings.GetBytes(name, otherwise) is > 0 and <= 1 << 30 and var bytes ? (int)bytes : throw settings.Problem(name, "must be from 1 byte to 1GiB");
+        // A WebSocket no longer counts among the ordinary connections.
+        startup.Builder.WebHost.ConfigureKestrel(kestrel => kestrel.Limits.MaxConcurrentUpgradedConnections = startup.Options.MaxClients);
         web.LayoutDirectory = settings.GetPath("web.layouts");
         if (web.LayoutDirectory is not null && !Directory.Exists(web.LayoutDirectory)) throw settings.Problem("web.layouts", "must be a folder that exists");
         web.Anonymous = settings.GetFlag("web.anonymous");

@@ -47,7 +47,12 @@ public sealed class Staff : PageComponent
 
     /// <summary>Stores what was added, changed and removed.</summary>
     [Operation(Web = true)]
-    public async Task SaveAsync() => Web.Message(await StoreAsync() ? "Your changes are saved." : "There was nothing to save.");
+    public async Task SaveAsync()
+    {
+        var changed = await StoreAsync();
+        if (changed) await Troupe.PageChannel(Channel).PostAsync("CHANGED");
+        Web.Message(changed ? "Your changes are saved." : "There was nothing to save.");
+    }
 
     /// <summary>Puts the uploaded picture in the current occurrence, to be saved with the other changes.</summary>
     [Operation(Web = true)]
@@ -63,7 +68,6 @@ public sealed class Staff : PageComponent
     {
         var changed = await Entities.StoreAsync() == 0;
         await Entities.CommitAsync();
-        if (changed) await Troupe.PageChannel(Channel).PostAsync("CHANGED");
         await RefreshAsync();
         return changed;
     }

@@ -122,14 +122,13 @@ export class Instance implements uniface.Instance, Host {
       this.check();
       const latest = this.current;
       this.current = current;
-      const files = inputs.flatMap(member => member.fileInputs());
+      const files = inputs.flatMap(member => member.fileInputs()).filter(input => input.value);
       const parts = members.map(member => ({ name: member.name, proof: member.origin.proof, data: inputs.includes(member) ? Entity.save(member.entities) : undefined }));
       this.current = latest;
       const uploads = files.flatMap(input => [...input.files ?? []].map((file): [string, File] => [input.name, file]));
-      const { answer, error } = await send(this.origin.component, { operation: declared.name, args: args.map(asText), instances: parts }, uploads).finally(() => {
-        // A file that was refused must not go with every later request.
-        for (const input of files) input.value = "";
-      });
+      const { answer, error } = await send(this.origin.component, { operation: declared.name, args: args.map(asText), instances: parts }, uploads);
+      // After most failures the user tries again with the same files, but one that is too large would fail every later request.
+      if (!error || answer.error?.kind === "HTTPError") for (const input of files) input.value = "";
       release();
       for (const member of members) if (scope.get(member)!.input || scope.get(member)!.output) member.clearErrors();
       Instance.apply(answer);

@@ -743,13 +743,12 @@
         this.check();
         const latest = this.current;
         this.current = current;
-        const files = inputs.flatMap((member) => member.fileInputs());
+        const files = inputs.flatMap((member) => member.fileInputs()).filter((input) => input.value);
         const parts = members.map((member) => ({ name: member.name, proof: member.origin.proof, data: inputs.includes(member) ? Entity.save(member.entities) : void 0 }));
         this.current = latest;
         const uploads = files.flatMap((input) => [...input.files ?? []].map((file) => [input.name, file]));
-        const { answer, error } = await send(this.origin.component, { operation: declared.name, args: args.map(asText), instances: parts }, uploads).finally(() => {
-          for (const input of files) input.value = "";
-        });
+        const { answer, error } = await send(this.origin.component, { operation: declared.name, args: args.map(asText), instances: parts }, uploads);
+        if (!error || answer.error?.kind === "HTTPError") for (const input of files) input.value = "";
         release();
         for (const member of members) if (scope.get(member).input || scope.get(member).output) member.clearErrors();
         _Instance.apply(answer);

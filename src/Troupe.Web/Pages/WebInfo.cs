@@ -87,7 +87,7 @@ public sealed class WebInfo
     /// <summary>Values that the triggers and pages of this request share.</summary>
     public IDictionary<string, object?> RequestContext { get; } = new Dictionary<string, object?>(StringComparer.OrdinalIgnoreCase);
 
-    /// <summary>State that all pages share from one request to the next, in a cookie that the browser can neither read nor change. It holds about 2,800 bytes.</summary>
+    /// <summary>State that all pages share from one request to the next, in a cookie that the browser can neither read nor change. It holds about 2,800 ASCII characters.</summary>
     public ItemList UserContext { get; set => field = value ?? []; } = [];
 
     /// <summary>The response's body, in place of the page: text, or bytes. It is sent as plain text or as a download unless you set <c>Content-Type</c>.</summary>

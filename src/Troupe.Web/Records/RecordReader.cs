@@ -23,7 +23,7 @@ internal sealed class RecordReader(Activation activation)
         foreach (var (name, rows) in data)
         {
             var binding = bindings.FirstOrDefault(binding => binding.Name == name) ?? throw Refusal("The request has an entity that the page does not show there. Load the page again.");
-            if (rows is null || rows.Any(row => row is null) || (!binding.Repeats && rows.Length > 1)) throw Refusal($"The request has occurrences of {name} that the page cannot have. Load the page again.");
+            if (rows is null || rows.Any(row => row is null) || (!binding.Repeats && rows.Count(row => !row.Removed) > 1)) throw Refusal($"The request has occurrences of {name} that the page cannot have. Load the page again.");
             if ((_count += rows.Length) > activation.Exchange.Options.MaxOccurrences)
                 throw new ComponentException(ErrorNumber.TooLarge, $"The request has more than {activation.Exchange.Options.MaxOccurrences:N0} occurrences. Send fewer at once, or raise web.max-occurrences.");
             var entity = entities.First(entity => entity.Name == name);

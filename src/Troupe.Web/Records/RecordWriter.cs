@@ -26,7 +26,7 @@ internal sealed class RecordWriter(Activation activation)
             throw new ComponentException(ErrorNumber.TooLarge, $"With {entity.Name} the page has more than {_limit:N0} occurrences. Narrow the retrieve, set data-uniface-rows, or raise web.max-occurrences.");
         List<RowOutput> rows = [];
         foreach (var occurrence in shown) rows.Add(await WriteAsync(occurrence, binding, purpose));
-        if (_modified && binding.Repeats)
+        if (_modified)
             rows.AddRange((await entity.ToRecordSetAsync(complete: false)).Where(row => row.Status == RowStatus.Deleted)
                 .Select(row => new RowOutput(row.Id, activation.Exchange.Visit.Seal(purpose, new RowSeal(row.Id, row.Crc, Removed: true)), "removed")));
         return new(rows, filled > shown.Count);
