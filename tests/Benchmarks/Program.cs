@@ -15,6 +15,7 @@ Dictionary<string, Func<Task>> parts = new()
     ["growth"] = Growth.RunAsync,
     ["idle"] = Growth.IdleAsync,
     ["data"] = DataBenchmark.RunAsync,
+    ["mail"] = PostOfficeBenchmark.RunAsync,
     ["soak"] = Growth.SoakAsync,
 };
 if (args.FirstOrDefault(name => !parts.ContainsKey(name)) is { } unknown) return Refuse(unknown);

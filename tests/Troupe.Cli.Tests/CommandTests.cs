@@ -27,6 +27,9 @@ public sealed class CommandTests(SampleNode fixture) : IClassFixture<SampleNode>
     }
 
     [Fact]
+    public async Task A_component_with_entities_can_be_activated_statelessly() => Assert.Equal("[]", await Run("activate", "RECIPES", "FIND", "no such recipe", "--stateless"));
+
+    [Fact]
     public async Task Signatures_and_status_are_shown_and_saved()
     {
         Assert.Contains("ADD(AMOUNT: long): long", await Run("signatures"));

@@ -97,6 +97,8 @@ public sealed class Puppet(Stage stage) : Component<Puppet.Data>
     [Operation(Partner = true)]
     public string Secret() => "partner";
 
+    protected internal override bool CanBeDeletedBy(Caller caller) => caller.User != "CLERK";
+
     protected internal override ValueTask InitAsync()
     {
         stage.Events.Enqueue($"init {Instance.Name}");

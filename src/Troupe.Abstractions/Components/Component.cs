@@ -26,9 +26,11 @@ public abstract class Component
     /// <summary>Whether a keyed instance may leave memory now that it is idle. Return false while it holds something open.</summary>
     protected internal virtual bool CanLeaveMemory => true;
 
-    internal virtual Type? StateType => null;
 
     internal virtual object? StateObject { get => null; set { } }
+
+    /// <summary>Whether a caller may delete this instance; if not, it gets -180. The application's own code has the role <see cref="Role.Administer"/>.</summary>
+    protected internal virtual bool CanBeDeletedBy(Caller caller) => true;
 
     /// <summary>Runs whenever the instance comes into memory: at creation, and after a move, restart or idle spell.</summary>
     protected internal virtual ValueTask InitAsync() => default;
@@ -58,7 +60,6 @@ public abstract class Component<TState> : Component where TState : class, new()
     /// <summary>The durable state. A turn that throws leaves it as it was, and no reply is sent before it is saved.</summary>
     protected TState State { get; set => field = value ?? throw new ArgumentNullException(nameof(value)); } = new();
 
-    internal override Type StateType => typeof(TState);
 
     internal override object? StateObject { get => State; set => State = (TState)value!; }
 }

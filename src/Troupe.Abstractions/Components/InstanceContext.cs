@@ -31,6 +31,9 @@ public abstract class InstanceContext
     /// <summary>The ID of its scope; null unless it is scoped.</summary>
     public abstract string? ScopeId { get; }
 
+    /// <summary>Whether it is stored, and so can have maps and timers. Scoped and stateless instances are not.</summary>
+    public abstract bool IsStored { get; }
+
     /// <summary>The properties that it was created with. Their names ignore case.</summary>
     public abstract IReadOnlyDictionary<string, string> Properties { get; }
 

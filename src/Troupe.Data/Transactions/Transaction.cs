@@ -27,7 +27,7 @@ internal sealed class Transaction(Func<InstanceContext> instance, Func<TurnConte
         }
     }
 
-    private bool IsDurable => instance() is { ScopeId: null, Signature.Stateless: false };
+    private bool IsDurable => instance().IsStored;
 
     public Session Session(string name)
     {

@@ -113,6 +113,8 @@ internal sealed partial class OfficeComponent : Component<OfficeState>
         return [.. Accounts.Select(box => box.Account).Where(account => MayUse(account.Name))];
     }
 
+    protected override bool CanBeDeletedBy(Caller caller) => caller.Role == Role.Administer && !caller.Claims.ContainsKey(AccountsClaim);
+
     protected override ValueTask InitAsync() => Instance.Key is { } key && key == Rules.Key(Rules.OfficeName(key)) ? default
         : throw Rules.Invalid(@"A post office is the instance POST_OFFICE/NAME, with its name in upper case and \ for /.");
 

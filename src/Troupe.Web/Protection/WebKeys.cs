@@ -14,4 +14,6 @@ internal sealed class WebKeys : Component
         if (await keys.GetAsync("1") is not { } key) keys.Set("1", key = RandomNumberGenerator.GetBytes(32));
         return key;
     }
+
+    protected override bool CanBeDeletedBy(Caller caller) => caller.Role == Role.Administer;
 }

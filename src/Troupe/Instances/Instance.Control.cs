@@ -38,6 +38,9 @@ internal sealed partial class Instance
                     throw new ComponentException(ErrorNumber.DeletePostponed, $"{Name} is busy in this call chain. It is deleted when its turn ends.");
                 }
                 await LoadForDeletionAsync().ConfigureAwait(false);
+                // One that cannot start cannot say who may delete it.
+                if (_type is not null && !(_component?.CanBeDeletedBy(request.Caller) ?? request.Caller.Role == Role.Administer))
+                    throw new ComponentException(ErrorNumber.AccessDenied, $"This caller may not delete {Name}. Use a token whose role is 'administer'.");
                 if (_type is null && request is not Detached) throw Missing();
                 if (await TryDeleteAsync(request, []).ConfigureAwait(false) is { } obstacle) throw obstacle;
                 break;
@@ -72,7 +75,7 @@ internal sealed partial class Instance
         if (_type is null) throw Missing();
     }
 
-    /// <summary>An instance that is not in memory is started first, so that its cleanup runs. One that cannot start is deleted all the same.</summary>
+    /// <summary>An instance that is not in memory is started first, so that its cleanup runs. One that cannot start can still be deleted.</summary>
     private async ValueTask LoadForDeletionAsync()
     {
         try

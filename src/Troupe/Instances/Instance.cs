@@ -49,6 +49,8 @@ internal sealed partial class Instance(Shard shard, Target self, ComponentType? 
 
     public override string? ScopeId => IsTemporary ? null : Destination.ScopeOf(Id);
 
+    public override bool IsStored => shard.Number >= 0;
+
     public override IReadOnlyDictionary<string, string> Properties => _particulars?.Options?.Properties ?? FrozenDictionary<string, string>.Empty;
 
     public override TimeProvider Time => Node.Time;
@@ -67,7 +69,6 @@ internal sealed partial class Instance(Shard shard, Target self, ComponentType? 
 
     private bool IsKeyed => Id.Contains('/', StringComparison.Ordinal);
 
-    private bool IsStored => shard.Number >= 0;
 
     private Particulars Own => _particulars ?? Interlocked.CompareExchange(ref _particulars, new(), null) ?? _particulars;
 

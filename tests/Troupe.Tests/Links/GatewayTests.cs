@@ -80,6 +80,7 @@ public sealed class GatewayTests
         Assert.Equal("CLERK", clerk.Path!.User);
         await _stage.Do(clerk.Instance<Puppet>("a"), self => Assert.Equal(("CLERK", Role.Call, "blue"), (self.Running.Caller.User, self.Running.Caller.Role, self.Running.Caller.Claims["TEAM"])));
         await Fails(-180, clerk.ListDeadLettersAsync());
+        await Fails(-180, clerk.DeleteInstanceAsync("PUPPET/not in memory"));
         await Fails(-180, clerk.Instance("_APPLICATION/ADMIN|DESK").ActivateAsync("CLAIM", ["a", "b"]));
         Assert.Equal((true, """{"number":0}"""), ((await clerk.GetInstanceAsync("PUPPET/a"))!.State.IsNull, $"{(await admin.GetInstanceAsync("PUPPET/a"))!.State}"));
     }
