@@ -1,0 +1,50 @@
+namespace Troupe.Com;
+
+/// <summary>Which class to create, and where: from the property list, the node's settings or the signature, in that order.</summary>
+internal sealed class Creation
+{
+    public const uint InProcess = 1, Local = 4, Remote = 16;
+
+    public Creation(Signature signature, IReadOnlyDictionary<string, string> settings, IReadOnlyDictionary<string, string> properties)
+    {
+        string? Configured(string name) => Find(settings, name) ?? Find(signature.Properties, name);
+
+        string? Permitted(string name, string list, params string?[] own)
+        {
+            if (Find(properties, name) is not { } asked) return own.FirstOrDefault(value => value is not null);
+            return own.Concat((Configured(list) ?? "").Split(',', StringSplitOptions.TrimEntries)).Contains(asked, StringComparer.OrdinalIgnoreCase) ? asked
+                : throw new ComponentException(ErrorNumber.AccessDenied, $"{signature.Name} does not allow this {name}. Add it to components.{signature.Name}.{list}.");
+        }
+
+        Class = Permitted("CLASS", "allow-classes", Find(settings, "class"), Find(signature.Properties, "class"), signature.LiteralName)
+            ?? throw new ComponentException(ErrorNumber.InvalidArgument, $"{signature.Name} has no COM class. Get it from the object that returns it, or set components.{signature.Name}.class.");
+        Server = Permitted("SERVER", "allow-servers", Find(settings, "server"), Find(signature.Properties, "server"));
+        User = Find(properties, "user") ?? Configured("user");
+        // A configured password belongs to the configured user on the configured server, and goes nowhere else.
+        var asConfigured = Same(Server, Configured("server")) && Same(User, Configured("user"));
+        Password = Find(properties, "password", trim: false) ?? (asConfigured ? Find(settings, "password", trim: false) ?? Find(signature.Properties, "password", trim: false) : null);
+        Context = (Find(properties, "context") ?? Configured("context"))?.ToUpperInvariant() switch
+        {
+            null => Server is null ? InProcess | Local : Remote,
+            "INPROC" => InProcess,
+            "LOCAL" => Local,
+            "REMOTE" => Remote,
+            _ => throw new ComponentException(ErrorNumber.InvalidArgument, $"The CONTEXT of {signature.Name} must be INPROC, LOCAL or REMOTE."),
+        };
+    }
+
+    public string Class { get; }
+
+    public uint Context { get; }
+
+    public string? Server { get; }
+
+    public string? User { get; }
+
+    public string? Password { get; }
+
+    public static string? Find(IReadOnlyDictionary<string, string> values, string name, bool trim = true) =>
+        values.FirstOrDefault(pair => Same(pair.Key.Trim(), name)).Value is { } value && !string.IsNullOrWhiteSpace(value) ? trim ? value.Trim() : value : null;
+
+    private static bool Same(string? left, string? right) => string.Equals(left, right, StringComparison.OrdinalIgnoreCase);
+}
