@@ -25,7 +25,7 @@ internal sealed class ValueJsonConverter : JsonConverter<Value>
         switch (value.Kind)
         {
             case ValueKind.Null: writer.WriteNullValue(); break;
-            case ValueKind.Structure: writer.WriteRawValue((byte[])value.Content!); break;
+            case ValueKind.Structure: writer.WriteRawValue((byte[])value.Content!, skipInputValidation: true); break;
             case ValueKind.Integer or ValueKind.Decimal or ValueKind.Boolean:
             case ValueKind.Double when double.IsFinite(BitConverter.Int64BitsToDouble(value.Bits)): writer.WriteRawValue(value.ToString()); break;
             default: writer.WriteStringValue(value.ToString()); break;

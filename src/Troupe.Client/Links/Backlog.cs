@@ -20,11 +20,14 @@ internal sealed class Backlog
         return false;
     }
 
+    /// <summary>Ends an envelope that cannot be sent. One that has been on a link before may have arrived that time.</summary>
+    public static void Refuse(Envelope envelope, ComponentException error) => envelope.Fail(envelope.Order == 0 || error.OutcomeUnknown ? error : ComponentException.Unknown(error.Number, error.Message));
+
     public void Add(Envelope envelope)
     {
         if (Count >= MaxMessages || _bytes > MaxBytes)
         {
-            envelope.Fail(new ComponentException(ErrorNumber.QueueFull, $"{envelope} was not sent: too many messages wait for their node to be reachable. Try again later."));
+            Refuse(envelope, new(ErrorNumber.QueueFull, $"{envelope} was not sent: too many messages wait for their node to be reachable. Try again later."));
             return;
         }
         _waiting.Add(envelope);
@@ -54,5 +57,5 @@ internal sealed class Backlog
 
     public void DropExpired() => PutBack(TakeAll());
 
-    public void FailAll(Func<Envelope, ComponentException> error) => TakeAll().ForEach(envelope => envelope.Fail(error(envelope)));
+    public void FailAll(Func<Envelope, ComponentException> error) => TakeAll().ForEach(envelope => Refuse(envelope, error(envelope)));
 }

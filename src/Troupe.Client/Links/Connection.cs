@@ -20,7 +20,7 @@ internal interface IConnectionOwner
 /// <summary>A link to any one node of an application. It is made again when it breaks, and requests keep their order across the change.</summary>
 internal sealed class Connection(IReadOnlyList<Endpoint> endpoints, LinkTls? tls, IConnectionOwner owner) : ILinkOwner
 {
-    private const int PatienceSeconds = 10;
+    private const int PatienceSeconds = 10, FormerNodes = 16;
     private static readonly TimeSpan DialTimeout = TimeSpan.FromSeconds(5);
     private readonly Lock _lock = new();
     private readonly Backlog _backlog = new();
@@ -116,7 +116,7 @@ internal sealed class Connection(IReadOnlyList<Endpoint> endpoints, LinkTls? tls
             foreach (var request in _backlog.TakeAll())
             {
                 try { link.Output.TrySend(request); }
-                catch (ComponentException e) { request.Fail(e); }
+                catch (ComponentException e) { Backlog.Refuse(request, e); }
             }
             if (_stopped is null) _open = link;
             else link.Close(_stopped);
@@ -124,8 +124,8 @@ internal sealed class Connection(IReadOnlyList<Endpoint> endpoints, LinkTls? tls
         }
     }
 
-    // Those that are known to be up come first, so that no time is lost on a given address that is long dead.
-    private void Learn(string[] nodes) => _known = [.. endpoints.Union(nodes.Select(Endpoint.Parse)).OrderBy(endpoint => !nodes.Contains(endpoint.ToString()))];
+    // Those that are up come first, in an order of this client's own. The last list is kept too: a node that is cut off reports only itself.
+    private void Learn(string[] nodes) => _known = [.. nodes.Select(Endpoint.Parse).Shuffle().Union(_known).Take(nodes.Length + FormerNodes).Union(endpoints)];
 
     private void Redial()
     {

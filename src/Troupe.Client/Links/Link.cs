@@ -149,12 +149,20 @@ internal sealed class Link
 
     private sealed class RemoteRequest(Link link, long id) : Envelope
     {
+        // The other side reuses an ID once it is answered, so a second answer would go to another request.
+        private bool _answered;
+
         public long Id => id;
 
-        public override void Succeed(in ActivationResult answer) => link.Output.Answer(id, answer);
+        public override void Succeed(in ActivationResult answer)
+        {
+            if (answer.Result.Size > link._maxFrameBytes - FrameAllowance / 2) Fail(new(ErrorNumber.TooLarge, $"The answer to {this} is too large to send. Ask for less, or raise limits.message-bytes."));
+            else if (!Interlocked.Exchange(ref _answered, true)) link.Output.Answer(id, answer);
+        }
 
         public override void Fail(ComponentException error)
         {
+            if (Interlocked.Exchange(ref _answered, true)) return;
             link._owner.OnRefused(this, error);
             link.Output.Fail(id, error);
         }

@@ -8,7 +8,7 @@ namespace Troupe.Administration;
 internal sealed class Desk(NodeRuntime node)
 {
     private const int MaxPage = 10_000;
-    private static readonly CallOptions Briefly = new() { Deadline = TimeSpan.FromSeconds(2) };
+    private static readonly CallOptions Briefly = new() { Deadline = TimeSpan.FromSeconds(2) }, Instantly = new() { Deadline = TimeSpan.FromMilliseconds(300) };
     private readonly DateTimeOffset _started = DateTimeOffset.UtcNow;
 
     public async Task AnswerAsync(Envelope request)
@@ -16,6 +16,10 @@ internal sealed class Desk(NodeRuntime node)
         try { request.Succeed(new() { Result = await ResultAsync(request).ConfigureAwait(false) }); }
         catch (Exception e) { request.Fail(e as ComponentException ?? new(ErrorNumber.Unspecified, $"{request} failed: {e.Message}")); }
     }
+
+    /// <summary>Asks the members themselves which of them has a shard now.</summary>
+    public async Task<Routing.Location?> FindHostAsync(int shard) => (await AskAllAsync<long>(Control.Hosts, shard).ConfigureAwait(false))
+        .Where(found => found.Answer != 0).Select(found => new Routing.Location(found.Member.Id, found.Member.Endpoint, found.Answer)).FirstOrDefault();
 
     private static int Limit(Value given) => given.As<int>() is >= 1 and <= MaxPage and var limit ? limit
         : throw new ComponentException(ErrorNumber.OutOfRange, $"A page has 1 to {MaxPage:N0} rows. Ask for the rest with 'after'.");
@@ -27,6 +31,7 @@ internal sealed class Desk(NodeRuntime node)
         return (request.Name, request.Arguments) switch
         {
             (Control.OpenScope, [var lease]) => node.Scopes.Open(lease.As<TimeSpan>()),
+            (Control.Hosts, [var shard]) => node.Router.LaneOf(shard.As<byte>()).Hosted?.Epoch ?? 0,
             (Control.Signatures, _) => Value.From(node.Catalog.Signatures),
             (Control.Status, _) => Value.From(await StatusAsync().ConfigureAwait(false)),
             (Control.OwnStatus, _) => Value.From(OwnStatus()),
@@ -70,7 +75,7 @@ internal sealed class Desk(NodeRuntime node)
     /// <summary>Each member's answer; the type's default from one that gives none.</summary>
     private Task<(Cluster.Member Member, T? Answer)[]> AskAllAsync<T>(string operation, params Value[] arguments) => Task.WhenAll(node.Placement.Members.Select(async member =>
     {
-        try { return (member, member.State is "unreachable" or "joining" ? default : await node.Face.Instance($"{Control.NodeName}/{member.Id}").Call<T>(operation, arguments, Briefly, default, EnvelopeFlags.Repeatable).Result.ConfigureAwait(false)); }
+        try { return (member, member.State is "unreachable" or "joining" ? default : await node.Face.Instance($"{Control.NodeName}/{member.Id}").Call<T>(operation, arguments, operation == Control.Hosts ? Instantly : Briefly, default, EnvelopeFlags.Repeatable).Result.ConfigureAwait(false)); }
         catch (ComponentException) { return (member, default); }
     }));
 

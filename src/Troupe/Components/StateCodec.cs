@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Collections;
 using System.Runtime.CompilerServices;
 using System.Text.Json;
 using System.Text.Json.Serialization.Metadata;
@@ -26,6 +27,29 @@ internal sealed class StateCodec(Type type)
         JsonSerializer.Serialize(writer, state, Contract);
         if (buffer.Capacity <= 1 << 20) _scratch = (buffer, writer);
         return last is not null && buffer.WrittenSpan.SequenceEqual(last) ? last : buffer.WrittenSpan.ToArray();
+    }
+
+    /// <summary>Puts a state back as it was while keeping its objects, because a turn below a failed callback may hold references to them.</summary>
+    public object Restore(object state, byte[] json) => Mend(state, Read(json))!;
+
+    private static object? Mend(object? live, object? saved)
+    {
+        if (live is null || saved is null or string or ValueType or byte[] || live.GetType() != saved.GetType()) return saved;
+        var contract = Options.GetTypeInfo(live.GetType());
+        switch (live, saved)
+        {
+            case (IList { IsReadOnly: false } list and not IDictionary, IList wanted) when !list.IsFixedSize || list.Count == wanted.Count:
+                while (list.Count > wanted.Count) list.RemoveAt(list.Count - 1);
+                for (var i = 0; i < list.Count; i++) list[i] = Mend(list[i], wanted[i]);
+                while (list.Count < wanted.Count) list.Add(wanted[list.Count]);
+                return live;
+            case (IDictionary { IsReadOnly: false } map, IDictionary wanted):
+                foreach (var key in map.Keys.Cast<object>().Where(key => !wanted.Contains(key)).ToList()) map.Remove(key);
+                foreach (DictionaryEntry entry in wanted) map[entry.Key] = Mend(map[entry.Key], entry.Value);
+                return live;
+        }
+        foreach (var member in contract.Properties.Where(member => member is { Get: not null, Set: not null, IsExtensionData: false })) member.Set!(live, Mend(member.Get!(live), member.Get(saved)));
+        return JsonSerializer.Serialize(live, contract) == JsonSerializer.Serialize(saved, contract) ? live : saved;
     }
 
     private static (ArrayBufferWriter<byte>, Utf8JsonWriter) NewScratch()

@@ -48,6 +48,6 @@ internal sealed class Receipts(Store store, TimeProvider time, TimeSpan window)
     public Change WriteStream(string instance, Guid stream, Sequences sequences) =>
         new(instance, Statement.PutReceipt, instance, $"s:{stream:N}", sequences.Expires = Math.Max(sequences.Expires, Now + Math.Max(0, sequences.Deadline - Environment.TickCount64) + 300_000), sequences.Encode());
 
-    /// <summary>A relay stands for many receivers, and each has keys of its own.</summary>
-    public static string KeyOf(Envelope request) => request.Extras!.Addressee is { } addressee ? $"r:{addressee}\n{request.Extras.IdempotencyKey}" : $"k:{request.Extras.IdempotencyKey}";
+    /// <summary>Each user has keys of their own, and so has each receiver that a relay stands for.</summary>
+    public static string KeyOf(Envelope request) => $"{(request.Extras!.Addressee is { } addressee ? $"r{addressee.Length}:{addressee}" : "")}k{request.Caller.User}:{request.Extras.IdempotencyKey}";
 }

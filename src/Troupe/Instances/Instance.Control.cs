@@ -32,16 +32,16 @@ internal sealed partial class Instance
                 else await DeleteAsync(request).ConfigureAwait(false);
                 break;
             case (Control.Delete, _):
+                if (turn.Outer is null) await LoadForDeletionAsync().ConfigureAwait(false);
+                // One that cannot start cannot say who may delete it.
+                if (_type is not null && !(_component?.CanBeDeletedBy(request.Caller) ?? request.Caller.Role == Role.Administer))
+                    throw new ComponentException(ErrorNumber.AccessDenied, $"This caller may not delete {Name}. Use a token whose role is 'administer'.");
+                if (_type is null && request is not Detached) throw Missing();
                 if (turn.Outer is not null)
                 {
                     _deleting = true;
                     throw new ComponentException(ErrorNumber.DeletePostponed, $"{Name} is busy in this call chain. It is deleted when its turn ends.");
                 }
-                await LoadForDeletionAsync().ConfigureAwait(false);
-                // One that cannot start cannot say who may delete it.
-                if (_type is not null && !(_component?.CanBeDeletedBy(request.Caller) ?? request.Caller.Role == Role.Administer))
-                    throw new ComponentException(ErrorNumber.AccessDenied, $"This caller may not delete {Name}. Use a token whose role is 'administer'.");
-                if (_type is null && request is not Detached) throw Missing();
                 if (await TryDeleteAsync(request, []).ConfigureAwait(false) is { } obstacle) throw obstacle;
                 break;
             case (Control.Describe, _):
@@ -64,8 +64,10 @@ internal sealed partial class Instance
     {
         var arguments = request.Arguments;
         if (request.Name == Control.ChildFailed) return HearOfChildAsync(arguments);
-        if (request.Name == Control.CancelTimer) CancelTimer(arguments[0].ToString());
-        else SetTimer(arguments[0].ToString(), arguments[1].As<Schedule>(), arguments[2].ToString(), arguments[3]);
+        // An ordinary caller has timers of its own, and cannot touch the component's or another user's.
+        var name = request.Caller.Role == Role.Administer ? arguments[0].ToString() : $"@{request.Caller.User}:{arguments[0]}";
+        if (request.Name == Control.CancelTimer) CancelTimer(name);
+        else SetTimer(name, arguments[1].As<Schedule>(), arguments[2].ToString(), arguments[3]);
         return default;
     }
 

@@ -30,7 +30,7 @@ internal sealed partial class Instance
         var due = schedule is null ? long.MaxValue : Schedules.First(schedule, Time.GetUtcNow());
         Node.Router.Measure(data, []);
         var change = schedule is null ? new Change(Id, Statement.DropTimer, Id, name)
-            : new(Id, Statement.PutTimer, Id, name, due, JsonSerializer.Serialize(schedule, TroupeJson.Options), Letter.Encode(new Letter { Name = messageId, Data = data, Caller = AsCaller }, null));
+            : new(Id, Statement.PutTimer, Id, name, due, JsonSerializer.Serialize(schedule, TroupeJson.Options), Letter.Encode(new Letter { Name = messageId, Data = data, Caller = Current.Envelope is { IsControl: true, Name: Control.SetTimer } request && !Current.IsTrigger ? request.Caller : AsCaller }, null));
         Affect(effects =>
         {
             effects.Changes.Add(change);
@@ -99,7 +99,7 @@ internal sealed partial class Instance
                 _used = true;
                 await RunAsync(new(this, letter)).ConfigureAwait(false);
                 if (letter.Failure is null) continue;
-                RetryOrPark(letter, row.Seq, i, (i == row.Done ? row.Attempts : 0) + 1);
+                if (_line?.Broken is null) RetryOrPark(letter, row.Seq, i, (i == row.Done ? row.Attempts : 0) + 1);
                 return false;
             }
         }

@@ -90,15 +90,21 @@ internal sealed partial class Instance
     /// <summary>Closes the gate, and gives back what waited behind it, in order.</summary>
     public List<Envelope> Close()
     {
-        List<Envelope> waiting;
+        List<Envelope> waiting, running = [];
         lock (_lock)
         {
             _closed = true;
             waiting = [.. _particulars?.Callbacks ?? [], .. Remove(_ => true), .. TakeDurable(all: true)];
             _particulars?.Callbacks = null;
             _particulars?.Alarm?.Dispose();
-            for (var turn = _top; turn is not null; turn = turn.Outer) turn.Cancel();
+            for (var turn = _top; turn is not null; turn = turn.Outer)
+            {
+                turn.Cancel();
+                running.Add(turn.Envelope);
+            }
         }
+        // A peer's lane holds all its traffic until it has these answers, and a turn that has outlasted the hand-off may never end.
+        foreach (var request in running.Where(request => request.Epoch != 0)) request.Fail(ComponentException.Unknown(ErrorNumber.Gone, $"{request} was still running when its instance had to leave its node."));
         _particulars?.Watchers?.Notify();
         return waiting;
     }
@@ -207,6 +213,6 @@ internal sealed partial class Instance
         return null;
     }
 
-    private bool HasNothingToKeep() => _count == 0 && (IsStored || _type is null) && _line?.IsSettled != false && (_particulars is not { } own
+    private bool HasNothingToKeep() => _count == 0 && (IsStored ? _line?.IsSettled != false : _type is null) && (_particulars is not { } own
         || (own.Intake?.IsRunning != true && own.Watchers?.IsEmpty != false && own.RetryAt <= Environment.TickCount64 && own.AlarmDue > Now + 2 * Sweeper.LookAheadMilliseconds));
 }

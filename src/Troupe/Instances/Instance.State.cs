@@ -117,12 +117,11 @@ internal sealed partial class Instance
         catch (Exception e) { return (_state, e); }
     }
 
-    private void RestoreState(byte[]? state)
+    private void RestoreState(byte[]? state, bool inPlace)
     {
         if (state is null || _component?.StateObject is null) return;
-        // An untouched object is kept, because a turn below a failed callback may hold references into it.
         if (TryWriteState() is ({ } now, null) && now.AsSpan().SequenceEqual(state)) return;
-        try { _component.StateObject = _type!.State!.Read(state); }
+        try { _component.StateObject = inPlace ? _type!.State!.Restore(_component.StateObject, state) : _type!.State!.Read(state); }
         catch (Exception e) { BreakLine(Unexpected(e)); }
     }
 }

@@ -8,6 +8,7 @@ namespace Troupe.Instances;
 // One turn: its checks, the component's code, and then its commit or its undoing.
 internal sealed partial class Instance
 {
+    private const long MaxTurnBytes = 272L << 20;
     private long _turns;
     private int _uncounted;
 
@@ -68,6 +69,8 @@ internal sealed partial class Instance
         if (thrown is null && turn.Outer is null && _state is not null) (after, thrown) = TryWriteState();
 
         var effects = turn.Seal();
+        if (effects?.Changes.Sum(change => change.Bytes) > MaxTurnBytes)
+            thrown ??= new ComponentException(ErrorNumber.TooLarge, $"The turn's durable posts, map values and timers have more than {MaxTurnBytes >> 20} MiB. Spread them over several turns.");
         _turns++;
         _uncounted++;
         Node.Metrics.EndTiming(started, _type);
@@ -101,7 +104,9 @@ internal sealed partial class Instance
     private async ValueTask<bool> PrepareAsync(Turn turn)
     {
         var envelope = turn.Envelope;
-        if (turn.Outer is null && _line?.Broken is not null) await ForgetAsync(StopReason.Failed).ConfigureAwait(false);
+        // A letter's commit also consumes those before it in its row, so it must never run on a line that they did not.
+        if (envelope is Letter && _line?.Broken is { } broken) throw broken;
+        if (envelope is not Letter && turn.Outer is null && _line?.Broken is not null) await ForgetAsync(StopReason.Failed).ConfigureAwait(false);
         if (envelope.Extras?.IdempotencyKey is not null)
         {
             await FlushAsync().ConfigureAwait(false);
@@ -134,7 +139,7 @@ internal sealed partial class Instance
         activity?.SetStatus(ActivityStatusCode.Error, error.Message);
         Node.Metrics.CountFailure();
         if (thrown is not ComponentException) Logger.TurnThrew(envelope, thrown);
-        RestoreState(state);
+        RestoreState(state, inPlace: turn.Outer is not null);
         Pop(turn);
         if (turn.Outer is not null)
         {

@@ -29,13 +29,13 @@ internal sealed class Scopes(NodeRuntime node)
         return id;
     }
 
-    /// <summary>Ties a scope to a client's link, which receives what is sent to its <c>_CLIENT</c>; false if the scope has ended or is no client's.</summary>
-    public bool TryConnect(string id, Action<Envelope> client, bool isNew)
+    /// <summary>Ties a scope to a client's link, which receives what is sent to its <c>_CLIENT</c>; false if the scope has ended or is not that user's.</summary>
+    public bool TryConnect(string id, string user, Action<Envelope> client, bool isNew)
     {
         lock (Gate)
         {
-            if (!_leases.TryGetValue(id, out var lease) || !(isNew || lease.IsClients)) return false;
-            (lease.Client, lease.IsClients) = (client, true);
+            if (!_leases.TryGetValue(id, out var lease) || !(isNew || lease.User == user)) return false;
+            (lease.Client, lease.User) = (client, user);
             Renew(id, lease, null);
             return true;
         }
@@ -143,6 +143,6 @@ internal sealed class Scopes(NodeRuntime node)
         public ITimer? Timer;
         public HashSet<string>? Names;
         public Action<Envelope>? Client;
-        public bool IsClients;
+        public string? User;
     }
 }

@@ -25,9 +25,12 @@ internal sealed class ClientSession(NodeRuntime node, Hello hello) : ILinkOwner
     public async Task<(Link, Welcome)> OpenAsync(Stream stream, Welcome welcome)
     {
         var caller = node.Security.Authenticate(hello.Token);
+        // A router's word is taken for who sent each request.
+        if (hello.Router && node.Security.HasTokens && caller.Claims.GetValueOrDefault("router") is not "true")
+            throw new ComponentException(ErrorNumber.LogonRefused, $"The token of {caller.User} is not one for another application's nodes. Give it the claim router = true.");
         _receiver = Send;
-        if (hello.Scope is { } previous && node.Scopes.TryConnect(previous, _receiver, isNew: false)) _scope = previous;
-        else node.Scopes.TryConnect(_scope = node.Scopes.Open(null), _receiver, isNew: true);
+        if (hello.Scope is { } previous && node.Scopes.TryConnect(previous, caller.User, _receiver, isNew: false)) _scope = previous;
+        else node.Scopes.TryConnect(_scope = node.Scopes.Open(null), caller.User, _receiver, isNew: true);
         caller = caller with { Scope = _scope };
         if (hello.Application is not null) caller = await RegisterAsync(caller).ConfigureAwait(false);
         var requests = new RequestCodec(caller, hello.Router ? stated => caller with { Instance = stated.Instance, InstancePath = stated.InstancePath, Foreign = stated.InstancePath.Length > 0 } : null);

@@ -16,7 +16,6 @@ internal sealed class Lane(NodeRuntime node, Func<Task<Location?>> locate)
     private readonly List<Envelope> _returned = [];
     private Shard? _local;
     private Peer? _peer;
-    private Location? _last;
     private long _epoch;
     private int _inFlight;
     private bool _locating;
@@ -49,11 +48,10 @@ internal sealed class Lane(NodeRuntime node, Func<Task<Location?>> locate)
     public void Answered() => Interlocked.Decrement(ref _inFlight);
 
     /// <summary>A request that was in flight has come back, to be sent again.</summary>
-    public void Returned(Envelope request, bool moved)
+    public void Returned(Envelope request)
     {
         lock (Gate)
         {
-            if (moved) _last = null;
             _peer = null;
             _returned.Add(request);
             Answered();
@@ -105,7 +103,7 @@ internal sealed class Lane(NodeRuntime node, Func<Task<Location?>> locate)
             if (_peer.TrySend(envelope)) return true;
             _peer = null;
         }
-        catch (ComponentException full) { envelope.Fail(full); }
+        catch (ComponentException full) { Backlog.Refuse(envelope, full); }
         Answered();
         return _peer is not null;
     }
@@ -124,8 +122,7 @@ internal sealed class Lane(NodeRuntime node, Func<Task<Location?>> locate)
     private void FailAll(string cause)
     {
         Requeue();
-        // One that is sent again after a broken link may have run the first time.
-        _backlog.FailAll(envelope => envelope.Order != 0 ? ComponentException.Unknown(ErrorNumber.Gone, $"{envelope} got no answer: {cause}") : new(ErrorNumber.Gone, $"{envelope} was not sent: {cause}"));
+        _backlog.FailAll(envelope => new(ErrorNumber.Gone, $"{envelope} could not be delivered: {cause}"));
     }
 
     private void Requeue()
@@ -142,8 +139,7 @@ internal sealed class Lane(NodeRuntime node, Func<Task<Location?>> locate)
             if (Volatile.Read(ref _inFlight) > 0) continue;
             Location? location = null;
             string? never = null;
-            // Sharding gives no answer while it waits for a hand-off, perhaps in vain. After a mere break in the link, the old place is worth a try.
-            try { location = _closed is null ? _last = await locate().ConfigureAwait(false) ?? _last : null; }
+            try { location = _closed is null ? await locate().ConfigureAwait(false) : null; }
             catch (ComponentException e) { never = e.Message; }
             var peer = location is null || location.Node == node.Id ? null : await node.Peers.ConnectAsync(location).ConfigureAwait(false);
             lock (Gate)

@@ -28,7 +28,7 @@ internal sealed class Peer : ILinkOwner
 
     void ILinkOwner.OnAnswered(Envelope request) => LaneOf(request).Answered();
 
-    void ILinkOwner.OnMoved(Envelope request) => LaneOf(request).Returned(request, moved: true);
+    void ILinkOwner.OnMoved(Envelope request) => LaneOf(request).Returned(request);
 
     void ILinkOwner.OnLeaving(Link link)
     {
@@ -46,7 +46,7 @@ internal sealed class Peer : ILinkOwner
         _open = false;
         foreach (var request in unanswered)
         {
-            if (Backlog.SurvivesBreak(request, link, cause)) LaneOf(request).Returned(request, moved: false);
+            if (Backlog.SurvivesBreak(request, link, cause)) LaneOf(request).Returned(request);
             else LaneOf(request).Answered();
         }
     }

@@ -14,7 +14,7 @@ internal sealed class Router : Sender
     public Router(NodeRuntime node, NodeOptions options) : base(new(options.Deadline, options.MessageBytes, options.WindowMessages, options.WindowBytes, 512 << 20))
     {
         _node = node;
-        _shards = [.. Enumerable.Range(0, Schema.Shards).Select(shard => new Lane(node, () => node.Placement.LocateAsync(shard)))];
+        _shards = [.. Enumerable.Range(0, Schema.Shards).Select(shard => new Lane(node, () => LocateAsync(shard)))];
     }
 
     public IEnumerable<Instances.Shard> Hosted => _shards.Select(lane => lane.Hosted).OfType<Instances.Shard>();
@@ -59,6 +59,9 @@ internal sealed class Router : Sender
     }
 
     protected override void CheckPost(Envelope post) => RouteOf(post.Target);
+
+    // Sharding gives no answer during a hand-off, but the old host may be waiting for the very callback that is to be sent.
+    private async Task<Location?> LocateAsync(int shard) => await _node.Placement.LocateAsync(shard).ConfigureAwait(false) ?? await _node.Desk.FindHostAsync(shard).ConfigureAwait(false);
 
     private Route RouteOf(Target target) => (Route)(target.Route ??= Resolve(target.Destination));
 

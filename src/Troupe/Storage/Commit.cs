@@ -39,7 +39,8 @@ internal sealed class Commit(Line line, List<Change>? changes)
 
     public List<Change>? Changes => changes;
 
-    public long Bytes { get; } = Envelope.Overhead + (changes?.Sum(change => change.Bytes) ?? 0);
+    /// <summary>What it keeps in memory while it waits.</summary>
+    public long Bytes => field > 0 ? field : field = 2 * Envelope.Overhead + (Envelope?.Size ?? 0) + Answer.Result.Size + (changes?.Sum(change => change.Bytes) ?? 0);
 
     public Envelope? Envelope { get; init; }
 

@@ -27,7 +27,7 @@ internal sealed class Committer
         Interlocked.Increment(ref commit.Line.Pending);
         lock (_queue)
         {
-            if (!_closed && (_queuedBytes <= MaxQueuedBytes || commit.Changes is null))
+            if (!_closed && (_queuedBytes <= MaxQueuedBytes || commit is { Changes: null, Envelope: null }))
             {
                 _queue.Enqueue(commit);
                 _queuedBytes += commit.Bytes;
@@ -89,10 +89,10 @@ internal sealed class Committer
 
     private void Write(List<Commit> commits)
     {
-        commits.RemoveAll(static commit =>
+        commits.RemoveAll(commit =>
         {
             if (commit.Line.Broken is not { } error) return false;
-            commit.Complete(error);
+            Complete(commit, error);
             return true;
         });
         ComponentException? failure = null;
@@ -114,8 +114,15 @@ internal sealed class Committer
             failure = e as ComponentException ?? new(ErrorNumber.WriteFailure, $"Nothing was saved: the store refused the write ({e.Message.TrimEnd('.')}). Check its disk space and rights.");
             _logger.StoreTrouble(failure.Message);
         }
-        foreach (var commit in commits) commit.Complete(failure);
+        foreach (var commit in commits) Complete(commit, failure);
         commits.Clear();
+    }
+
+    // An exception that escaped this thread would end the process.
+    private void Complete(Commit commit, ComponentException? failure)
+    {
+        try { commit.Complete(failure); }
+        catch (Exception e) { _logger.Unexpected("answering after a commit", e); }
     }
 
     private int[] WritePatiently(Batch batch)

@@ -84,6 +84,44 @@ public sealed class ClusterTests
     }
 
     [SkippableFact]
+    public async Task A_callback_reaches_a_shard_that_is_being_handed_off_from_a_node_that_never_located_it()
+    {
+        await using var cluster = await StartAsync(2);
+        var (stays, leaves) = (cluster.Nodes[0], cluster.Nodes[1]);
+        var (a, b) = (await PuppetOnAsync(leaves, leaves), await PuppetOnAsync(leaves, stays));
+        var (entered, paused) = (new TaskCompletionSource(), new TaskCompletionSource());
+        var call = _stage.In(a, _ => _stage.In(b, async other =>
+        {
+            entered.SetResult();
+            await paused.Task;
+            await other.Others.Named<Puppet>($"{a}").NumberAsync();
+        }).AsTask());
+        await entered.Task;
+        var leaving = cluster.RemoveNodeAsync(leaves);
+        await Until(() => leaves.Runtime.Router.Hosted.All(shard => shard.IsPaused));
+        paused.SetResult();
+        await call;
+        await leaving;
+    }
+
+    [SkippableFact]
+    public async Task A_turn_that_never_ends_does_not_keep_its_shard_from_other_nodes()
+    {
+        await using var cluster = await StartAsync(1);
+        var leaves = await cluster.AddNodeAsync(options =>
+        {
+            _stage.AddTo(options);
+            options.Deadline = TimeSpan.FromSeconds(1);
+        });
+        var puppet = await PuppetOnAsync(cluster, leaves);
+        var held = await _stage.HoldAsync(puppet);
+        var behind = puppet.NumberAsync(new() { Deadline = Patience });
+        await cluster.RemoveNodeAsync(leaves);
+        Assert.Equal(0, await behind);
+        held.SetResult();
+    }
+
+    [SkippableFact]
     public async Task A_rolling_restart_onto_a_newer_build_fails_no_call()
     {
         await using var cluster = await StartAsync(2);

@@ -148,7 +148,7 @@ public sealed class LifecycleTests
     {
         await using var node = await _stage.StartAsync(options => options.AddComponent<Mayfly>());
         Assert.Equal((1, 1), (await node.Named<Mayfly>().CallsAsync(), await node.Named<Mayfly>().CallsAsync()));
-        await node.Named<Puppet>().NumberAsync(new() { Stateless = true });
+        await node.Named<Puppet>().NumberAsync(new() { Stateless = true, IdempotencyKey = "a write that is still pending when it ends" });
         await Fails(-59, node.Named<Mayfly>().ActivateAsync("NOPE"));
         Assert.Equal(["init PUPPET", "cleanup PUPPET Deleted"], _stage.Events);
         await Eventually(0, async () => (await node.GetStatusAsync()).Nodes[0].Instances);

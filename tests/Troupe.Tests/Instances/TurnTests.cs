@@ -45,9 +45,9 @@ public sealed class TurnTests
         var a = node.Instance<Puppet>("a");
         await _stage.In(a, async self =>
         {
-            self.Saved.Number = 1;
+            var held = self.Saved;
             await Fails(-10_000, _stage.Do(a, inner => throw new ComponentException((int)(inner.Saved.Number = 10_000))));
-            Assert.Equal(1, self.Saved.Number);
+            held.Number++;
         });
         await Fails(-10_001, _stage.In(a, async _ =>
         {
@@ -55,6 +55,21 @@ public sealed class TurnTests
             throw new ComponentException(-10_001);
         }));
         Assert.Equal(1, await a.NumberAsync());
+    }
+
+    [Fact]
+    public void Restoring_in_place_keeps_the_objects_that_a_turn_may_hold()
+    {
+        var codec = new Components.StateCodec(typeof(List<Line>));
+        var line = new Line("tea", 1, Size.Small, [new(2026, 1, 1)], new() { ["a"] = 1 });
+        List<Line> lines = [line];
+        var saved = codec.Write(lines, null);
+        lines.Add(line with { Dates = [] });
+        line.Dates.Clear();
+        (line.Stock["a"], line.Stock["b"]) = (2, 2);
+        Assert.Same(lines, codec.Restore(lines, saved));
+        Assert.Same(line, Assert.Single(lines));
+        Assert.Same(saved, codec.Write(lines, saved));
     }
 
     [Fact]

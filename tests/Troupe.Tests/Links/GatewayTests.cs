@@ -80,6 +80,12 @@ public sealed class GatewayTests
         Assert.Equal("CLERK", clerk.Path!.User);
         await _stage.Do(clerk.Instance<Puppet>("a"), self => Assert.Equal(("CLERK", Role.Call, "blue"), (self.Running.Caller.User, self.Running.Caller.Role, self.Running.Caller.Claims["TEAM"])));
         await Fails(-180, clerk.ListDeadLettersAsync());
+        await Fails(-21, () => DialAsync(node, new() { Token = User, Router = true }));
+        Assert.Equal((1, 2), (await clerk.Instance<Tally>("t").AddAsync(1, new() { IdempotencyKey = "k" }), await admin.Instance<Tally>("t").AddAsync(1, new() { IdempotencyKey = "k" })));
+        using var probe = new Probe();
+        await admin.SetTimerAsync(probe.Address, "t", Schedule.After(TimeSpan.FromDays(1)), "KEPT");
+        await clerk.SetTimerAsync(probe.Address, "t", Schedule.After(TimeSpan.Zero), "NOW");
+        Assert.Equal((Role.Call, "t"), ((await probe.ExpectAsync("NOW")).Sender.Role, Assert.Single(await admin.ListTimersAsync()).Name));
         await Fails(-180, clerk.DeleteInstanceAsync("PUPPET/not in memory"));
         await Fails(-180, clerk.Instance("_APPLICATION/ADMIN|DESK").ActivateAsync("CLAIM", ["a", "b"]));
         Assert.Equal((true, """{"number":0}"""), ((await clerk.GetInstanceAsync("PUPPET/a"))!.State.IsNull, $"{(await admin.GetInstanceAsync("PUPPET/a"))!.State}"));
