@@ -38,6 +38,7 @@ internal sealed class SignatureJson : JsonConverter<Signature>
         ("name", p.Name), ("literalName", p.LiteralName), ("type", Write(p.Type)), ("direction", p.Direction == ParameterDirection.In ? null : Word(p.Direction)),
         ("optional", p.Optional), ("description", p.Description), ("properties", p.Properties));
 
+    [System.Diagnostics.CodeAnalysis.SuppressMessage("Performance", "CA1859", Justification = "A plain type is written as text, not as an object.")]
     private static JsonNode? Write(DataType? t) => t is null ? null
         : t is { Name: null, Element: null, Fields: [], Values: [] } ? (JsonNode)(Word(t.Kind) + (t.Nullable ? "?" : ""))
         : Object(("kind", Word(t.Kind)), ("nullable", t.Nullable), ("name", t.Name), ("element", Write(t.Element)), ("fields", t.Fields.Select(Write)), ("values", t.Values));

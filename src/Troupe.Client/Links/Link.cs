@@ -25,6 +25,8 @@ internal sealed class Link
 
     public LinkOutput Output { get; }
 
+    public bool IsClosing => Volatile.Read(ref _cause) is not null;
+
     public Task Closed => _closed.Task;
 
     /// <param name="patienceSeconds">How long the other side may stay silent, or leave data unread, before the link is cut; 0 for ever.</param>

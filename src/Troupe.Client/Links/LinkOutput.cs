@@ -158,7 +158,7 @@ internal sealed class LinkOutput(Stream stream, Link link, bool sendsCallers, lo
         {
             lock (_lock)
             {
-                if (_closed) return;
+                if (_closed || link.IsClosing) return;
                 (_gathering, _writing, _openDoneFrame, WrittenThrough) = (_writing, _gathering, -1, _order);
             }
             for (var rest = _writing.Written; !rest.IsEmpty; rest = rest[Math.Min(rest.Length, WriteBytes)..])

@@ -138,6 +138,7 @@ async function accounts() {
   return lists.flat().slice(0, 50);
 }
 
+/** @type {() => Promise<void>} */
 const deadLetters = () => table("dead-letters", ["Time", "To", "Message", "Error", ""], async () =>
   /** @type {{ id: string, time: string, destination: string, messageId: string, error: number, description: string }[]} */ (await read("dead-letters?limit=50")).map(letter => [
     new Date(letter.time).toLocaleString(), letter.destination, letter.messageId, `${letter.error}: ${letter.description}`,

@@ -45,6 +45,7 @@ internal sealed class ClusterPlacement(NodeRuntime node, PostgresStore store, So
 
     public async Task<ActorSystem> StartAsync(CancellationToken cancellationToken)
     {
+        store.Evicted = Downed;
         // A member's role says who it is and where its link is, so that the directory needs no database.
         _system = AkkaSystem.Create(node, AkkaSystem.Clustered(node.Options, $"{node.Id}@{node.Endpoint}"), ActorSystemSetup.Create(this));
         _cluster = AkkaCluster.Get(_system);

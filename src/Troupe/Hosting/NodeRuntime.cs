@@ -118,10 +118,15 @@ internal sealed class NodeRuntime
     }
 
     /// <summary>Stops at once, because the cluster no longer counts this node.</summary>
-    public void Fail(ComponentException error) => _ = Task.Run(async () =>
+    public void Fail(ComponentException error)
     {
-        if (await CloseAsync(gracefully: false, "the cluster has gone on without this node.").ConfigureAwait(false)) _stopped.TrySetException(error);
-    });
+        // Links go at once, so that senders try again elsewhere and hear no refusals from here.
+        Gateway.Close("the cluster has gone on without this node");
+        _ = Task.Run(async () =>
+        {
+            if (await CloseAsync(gracefully: false, "the cluster has gone on without this node.").ConfigureAwait(false)) _stopped.TrySetException(error);
+        });
+    }
 
     public void ReportToApplication(Failure failure)
     {
@@ -164,7 +169,6 @@ internal sealed class NodeRuntime
     {
         if (Interlocked.Exchange(ref _closing, 1) != 0) return false;
         await _stopping.CancelAsync().ConfigureAwait(false);
-        // Links go first on a node that has lost, so that its clients send again elsewhere and hear no refusals from here.
         Gateway?.Close(cause.TrimEnd('.'));
         Router.Close(cause);
         await Task.WhenAll(Peers.CloseAsync(_ => true, cause.TrimEnd('.')), Paths.CloseAsync(cause)).ConfigureAwait(false);

@@ -64,7 +64,7 @@ internal sealed partial class Instance
                 Node.Router.Measure(answer.Result, answer.Outputs.Count == 0 ? [] : [.. answer.Outputs.Values]);
             }
         }
-        catch (Exception e) { thrown = Faults.Unwrap(e); }
+        catch (Exception e) { thrown = Faults.Unwrap(e) is OperationCanceledException && turn.WasCancelled ? envelope.TimedOut() : Faults.Unwrap(e); }
         if (turn.Id != 0) await OutlastCallbacksAsync(turn).ConfigureAwait(false);
         if (thrown is null && turn.Outer is null && _state is not null) (after, thrown) = TryWriteState();
 

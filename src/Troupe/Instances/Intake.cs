@@ -25,7 +25,7 @@ internal sealed class Intake(Instance instance)
             {
                 _streams.Clear();
                 // A post that is here for the second time may have been stored the first.
-                failure = ComponentException.Unknown((e as ComponentException)?.Number ?? ErrorNumber.Unspecified, e.Message);
+                failure = e is ComponentException { OutcomeUnknown: true } unknown ? unknown : ComponentException.Unknown((e as ComponentException)?.Number ?? ErrorNumber.Unspecified, e.Message);
             }
             for (var i = 0; i < posts.Count; i++)
             {

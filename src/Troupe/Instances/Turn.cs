@@ -52,6 +52,8 @@ internal sealed class Turn(Instance instance, Envelope envelope, Turn? outer = n
 
     public Effects? Effects => _effects;
 
+    public bool WasCancelled => _cancellation?.IsCancellationRequested == true;
+
     public bool HasEnded => Volatile.Read(ref _effects) == Effects.Sealed;
 
     public override Caller Caller => Envelope.Caller;

@@ -38,6 +38,9 @@ internal sealed class PostgresStore : Store
     /// <summary>Known only to those who can read the store. It admits a node to the cluster's links.</summary>
     public string Secret { get; private set; } = "";
 
+    /// <summary>Called when a write finds this node evicted, before that write fails.</summary>
+    public Action? Evicted { get; set; }
+
     public static PostgresStore Open(string address, string application, string node, bool create = true)
     {
         var parsed = PostgresAddress.Parse(address);
@@ -83,7 +86,9 @@ internal sealed class PostgresStore : Store
         try
         {
             using var connection = OpenReserved();
-            return Execute(connection, _call, [.. parameters]) as int[] ?? throw ComponentException.Unknown(ErrorNumber.Gone, "The cluster has gone on without this node, so it can write no more.");
+            if (Execute(connection, _call, [.. parameters]) is int[] lost) return lost;
+            Evicted?.Invoke();
+            throw ComponentException.Unknown(ErrorNumber.Gone, "The cluster has gone on without this node, so it can write no more.");
         }
         catch (PostgresException e) when (repeated && !IsAway(e)) { throw ComponentException.Unknown(ErrorNumber.WriteFailure, $"The store refused a repeated write: {e.MessageText}."); }
     }

@@ -95,7 +95,7 @@ public sealed class TurnTests
         await using var node = await _stage.StartAsync();
         var a = node.Instance<Puppet>("a");
         foreach (var deadline in new[] { TimeSpan.Zero, Timeout.InfiniteTimeSpan }) await Fails(-1203, () => a.NumberAsync(new() { Deadline = deadline }).AsTask());
-        await Assert.ThrowsAsync<ComponentException>(() => _stage.In(a, async self =>
+        await Fails(-32, () => _stage.In(a, async self =>
         {
             await Task.Delay(-1, self.Running.CancellationToken);
             return 0;
