@@ -10,8 +10,20 @@ public sealed class StoreTests
         await using var bench = await Bench.StartAsync(database);
         EveryKind full = new()
         {
-            Id = Guid.NewGuid(), Text = "é 日本 🍲 '; --", Flag = true, Tiny = 200, Small = -3, Price = 12345.67m, Ratio = 0.1f, Weight = 1e-9, Day = new(2024, 2, 29), Hour = new(23, 59, 1, 500),
-            Local = new(2026, 1, 2, 3, 4, 5, 678), Moment = new(2026, 1, 2, 3, 4, 5, TimeSpan.FromHours(2)), Course = Course.Main, Photo = [0, 255],
+            Id = Guid.NewGuid(),
+            Text = "é 日本 🍲 '; --",
+            Flag = true,
+            Tiny = 200,
+            Small = -3,
+            Price = 12345.67m,
+            Ratio = 0.1f,
+            Weight = 1e-9,
+            Day = new(2024, 2, 29),
+            Hour = new(23, 59, 1, 500),
+            Local = new(2026, 1, 2, 3, 4, 5, 678),
+            Moment = new(2026, 1, 2, 3, 4, 5, TimeSpan.FromHours(2)),
+            Course = Course.Main,
+            Photo = [0, 255],
         };
         await bench.FillAsync(new EveryKind { Id = Guid.NewGuid() }, full with { }, new EveryKind { Id = Guid.NewGuid() });
         await bench.As("a", async entities =>

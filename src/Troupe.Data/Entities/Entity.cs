@@ -145,8 +145,7 @@ public abstract partial class Entity
     public async ValueTask<int> SortAsync(string order)
     {
         var parts = ParseOrder(order, Model.Field);
-        static int Compare(object? one, object? other) => one is string or byte[] || other is string or byte[]
-            ? StringComparer.InvariantCulture.Compare(FieldModel.Canonical(one), FieldModel.Canonical(other)) : Comparer<object?>.Default.Compare(one, other);
+        static int Compare(object? one, object? other) => one is string or byte[] || other is string or byte[]? StringComparer.InvariantCulture.Compare(FieldModel.Canonical(one), FieldModel.Canonical(other)) : Comparer<object?>.Default.Compare(one, other);
         await FetchAsync(List, int.MaxValue);
         List.Sort((one, other) => parts.Select(part => Compare(part.Field.Get(one.Data), part.Field.Get(other.Data)) * (part.Descending ? -1 : 1)).FirstOrDefault(result => result != 0));
         return 0;
