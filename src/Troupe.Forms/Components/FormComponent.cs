@@ -1,0 +1,66 @@
+using System.ComponentModel;
+
+namespace Troupe.Forms;
+
+/// <summary>A component with entities, a focus and an event queue. Add its entities and triggers in the constructor. Its layout is <c>ClassName.html</c>, if there is one.</summary>
+public abstract class FormComponent : DataComponent
+{
+    internal const string Operation = "FORM_INPUT";
+    private ComponentException? _lost;
+
+    /// <summary>Starts without entities or triggers.</summary>
+    protected FormComponent() => Form = new(Entities);
+
+    /// <summary>Its triggers, menus and statements.</summary>
+    protected Form Form { get; }
+
+    /// <summary>For the form's session alone; drive a form with <see cref="FormSession"/>.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public async Task<string> FormInputAsync(string request)
+    {
+        if (Instance.ScopeId is null || Turn.Caller.Address != Troupe.Instance(FormDesktop.Name).ToString())
+            throw new ComponentException(ErrorNumber.AccessDenied, "Only a form's own session may activate this operation. Open the form with FormSession, or in a browser.");
+        var call = FormJson.Read<FormCall>(request);
+        if (call.User is { } user)
+        {
+            (Form.User, Form.Parent) = (user, call.Parent);
+            Form.Editor.Attach(Instance, GetType());
+        }
+        (var lost, _lost) = (_lost, null);
+        return FormJson.Write(await Form.Editor.HandleAsync(call.Input, lost));
+    }
+
+    /// <inheritdoc/>
+    protected override async ValueTask PreActivateAsync()
+    {
+        try { await base.PreActivateAsync(); }
+        catch (ComponentException e) when (Turn.Operation?.Name == Operation) { _lost = e; }
+    }
+
+    /// <summary>Runs what an operation has queued, and shows what it has changed. An override must call it.</summary>
+    protected override async ValueTask PostActivateAsync()
+    {
+        if (Turn.Operation?.Name != Operation && Form.Editor.IsIdle)
+        {
+            await Form.Editor.RunAsync(() => default);
+            await Troupe.Instance(FormDesktop.Name).PostAsync(FormDesktop.Changed, Instance.Name);
+        }
+        await base.PostActivateAsync();
+    }
+
+    /// <summary>Runs the <see cref="Trigger.ReceiveMessage"/> trigger.</summary>
+    protected sealed override async ValueTask ReceiveMessageAsync(Message message)
+    {
+        if (!Form.Editor.IsIdle)
+        {
+            await base.ReceiveMessageAsync(message);
+            return;
+        }
+        await Form.Editor.ReceiveAsync(message, async () =>
+        {
+            await base.ReceiveMessageAsync(message);
+            return 0;
+        });
+        await Troupe.Instance(FormDesktop.Name).PostAsync(FormDesktop.Changed, Instance.Name);
+    }
+}

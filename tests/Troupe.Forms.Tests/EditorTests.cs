@@ -1,0 +1,164 @@
+using System.Text;
+
+namespace Troupe.Forms.Tests;
+
+[Entity(CreateTable = true)]
+public sealed class Note
+{
+    [Key] public int Nr { get; set; }
+    public string Body { get; set; } = "";
+}
+
+public sealed class Pad : FormComponent
+{
+    public Pad(Action<Form, Entity> paint) => paint(Form, Entities.Add<Note>());
+}
+
+public sealed class EditorTests : IAsyncLifetime
+{
+    private readonly List<string> _fired = [];
+    private Action<Form, Entity> _paint = (_, _) => { };
+    private TestNode _node = null!;
+    private FormSession _user = null!;
+
+    public async Task InitializeAsync() => _user = await FormSession.StartAsync(_node = await TestNode.StartAsync(options =>
+        options.AddForms(forms => forms.On(Trigger.Menu, _ => Fired("application"))).AddComponent(_ => new Pad(_paint))));
+
+    public async Task DisposeAsync() => await _node.DisposeAsync();
+
+    [Fact]
+    public void The_public_api_is_approved() => Repository.ApprovePublicApi(typeof(Form).Assembly);
+
+    [Fact]
+    public async Task Every_function_runs_by_name_and_by_code_or_says_that_it_is_not_supported()
+    {
+        foreach (var function in FunctionTable.All.Where(function => function.Name is not ("FIRST" or "LAST" or "INSERT" or "REMOVE")))
+        {
+            var error = (await RunAsync($"^{function.Group}^{function.Number:000}"))?.Notice?.Error;
+            Assert.Equal((function.Name, !function.Supported), (function.Name, error is -87 or -151));
+            if (function.Supported) Assert.Equal([new Step(function.Name)], MacroParser.Parse($"^{function.Name}"));
+        }
+        Assert.Equal("3", Assert.Throws<ComponentException>(() => MacroParser.Parse("ab^NEXT_FEILD")).Additional["POSITION"]);
+    }
+
+    [Theory]
+    [InlineData("one two^FIRST_TEXT^REMOVE^WORD^LAST_TEXT ^INSERT^WORD", "two one ")]
+    [InlineData("one two^PREV^RESET_SELECT^WORD^SELECT^END_LINE^SAVE^INS_SELECT^^", "one twotwo^")]
+    [InlineData("a😀^RUB_CHAR^BEGIN_LINE^INS_OVERxy", "xy")]
+    [InlineData("ab^010cd^CURSOR_UP^BEGIN_LINE^REM_LINE^LAST_TEXT^INS_LINE", "\ncdab")]
+    [InlineData("pea soup^FIRST_TEXT^PROFILEs?up^ACCEPT^FIND_TEXTpie", "pea pie")]
+    public async Task Text_is_edited(string macro, string text) => Assert.Equal(text, (await RunAsync("^NEXT_FIELD" + macro))!.Focus!.Text);
+
+    [Fact]
+    public async Task Triggers_fire_in_order_for_the_part_of_the_path_that_changes()
+    {
+        _paint = (form, note) =>
+        {
+            foreach (var trigger in new[] { Trigger.GetFocus, Trigger.StartModification, Trigger.ValueChanged, Trigger.LoseFocus }) form.On(trigger, note, "NR", _ => Fired($"{trigger}"));
+            foreach (var trigger in new[] { Trigger.GetFocus, Trigger.LeaveModifiedKey, Trigger.LeaveModified }) form.On(trigger, note, _ => Fired($"NOTE.{trigger}"));
+        };
+        await RunAsync("12^ADD_OCC");
+        Assert.Equal("NOTE.GetFocus GetFocus StartModification ValueChanged LoseFocus NOTE.LeaveModifiedKey NOTE.LeaveModified NOTE.GetFocus GetFocus", string.Join(' ', _fired));
+    }
+
+    [Fact]
+    public async Task Accept_validates_and_quit_does_not()
+    {
+        Assert.Equal("NR.NOTE", (await RunAsync("x^ACCEPT"))!.Notice!.Field);
+        Assert.Equal(10, (await _user.SendAsync("^QUIT")).Status);
+        Assert.Null(await RunAsync("1^ACCEPT"));
+        Assert.Equal(9, (await _user.LookAsync()).Status);
+    }
+
+    [Fact]
+    public async Task Typing_can_retrieve_by_numeric_code()
+    {
+        await RunAsync("1^NEXT_FIELDapple^ADD_OCC2^NEXT_FIELDpear^STORE^QUIT");
+        _paint = (form, note) => form.On(Trigger.StartModification, note, "NR", _ => form.Macro("^127^005"));
+        Assert.Equal("pear", Assert.Single((await RunAsync("2"))!.Entities["NOTE"]).Fields["BODY"]);
+        Assert.Equal("apple", Assert.Single((await RunAsync("^CLEAR^PREV_FIELDa*^RETRIEVE"))!.Entities["NOTE"]).Fields["BODY"]);
+    }
+
+    [Fact]
+    public async Task A_capital_D_zooms_and_becomes_a_salutation()
+    {
+        _paint = (form, note) => form.On(Trigger.StartModification, note, "BODY", it => it.Text == "D" ? form.Macro("^127^096ear Ms. Page, ^CURSOR_RIGHT") : 0);
+        var panel = (await RunAsync("^NEXT_FIELDD"))!.Panel!;
+        Assert.Equal((PanelKind.Zoom, "Dear Ms. Page, "), (panel.Kind, panel.Text));
+    }
+
+    [Fact]
+    public async Task The_message_frame_is_copied_to_the_select_buffer()
+    {
+        _paint = (form, note) =>
+        {
+            form.PutMessage("one\ntwo");
+            form.On(Trigger.GetFocus, note, _ => form.Macro("^MESSAGE^SELECT^TEXT^SAVE^ACCEPT "));
+            form.On(Trigger.StartModification, note, "NR", _ => form.Exit(Fired(form.SelectBuffer) + 1));
+        };
+        Assert.Equal((1, "one\ntwo"), ((await _user.OpenAsync("PAD")).Status, Assert.Single(_fired)));
+    }
+
+    [Fact]
+    public async Task Menu_falls_through_and_resets_the_direction_and_a_macro_that_feeds_itself_stops()
+    {
+        _paint = (form, note) =>
+        {
+            form.On(Trigger.Menu, note, "BODY", async it => Fired("field") + (await it.CallUpAsync()).Status);
+            form.On(Trigger.Help, note, _ => form.Macro("^HELP"));
+        };
+        Assert.False((await RunAsync("^MENU^NEXT_FIELD^PREV^MENU"))!.IsBackward);
+        Assert.Equal(["application", "field", "application"], _fired);
+        Assert.Equal(-1202, (await RunAsync("^HELP"))!.Notice!.Error);
+    }
+
+    [Fact]
+    public async Task A_modal_child_hands_its_macro_to_its_parent()
+    {
+        _paint = (form, note) =>
+        {
+            form.Toolbar.Add(new("Pick") { Option = _ => new(form.Macro("7", exit: true)) });
+            form.On(Trigger.Menu, _ => { form.Open("PAD", instance: "CHILD", modal: true); return 0; });
+        };
+        await RunAsync("^MENU");
+        Assert.Equal("CHILD", (await _user.SwitchToAsync("PAD")).Active!.Name);
+        Assert.Equal("7", Assert.Single((await _user.ChooseAsync("", "Pick")).Forms).Focus!.Text);
+        await Check.Fails(-180, _user.Scope.Instance("PAD").ActivateAsync("FORM_INPUT", ["{}"]));
+    }
+
+    [Fact]
+    public async Task The_users_file_is_inserted_alike_in_each_encoding_and_dumped_as_a_download()
+    {
+        await RunAsync("^NEXT_FIELD");
+        foreach (var encoding in new[] { Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, Encoding.UTF32, Encoding.Latin1 })
+        {
+            await _user.SendAsync("^REM_FIELD^INS_FILE");
+            await _user.GiveFileAsync([.. encoding.GetPreamble(), .. encoding.GetBytes("crème\r\nbrûlée")]);
+            Assert.Equal(new("download", "BODY.txt", "crème\nbrûlée"), Assert.Single((await _user.SendAsync("^REM_FILE")).Actions));
+        }
+    }
+
+    [Fact]
+    public async Task A_lock_is_freed_when_its_holders_lease_ends()
+    {
+        await RunAsync("1^STORE");
+        var other = await FormSession.StartAsync(_node, TimeSpan.FromMinutes(1));
+        await other.OpenAsync("PAD");
+        await other.SendAsync("^RETRIEVE^NEXT_FIELDtheirs");
+        Assert.Equal(-11, (await RunAsync("^NEXT_FIELDmine"))!.Notice!.Error);
+        _node.Time.Advance(TimeSpan.FromSeconds(61));
+        await Check.Eventually("mine", async () => (await RunAsync("mine"))!.Focus!.Text);
+    }
+
+    private int Fired(string name)
+    {
+        _fired.Add(name);
+        return 0;
+    }
+
+    private async Task<FormView?> RunAsync(string macro)
+    {
+        await _user.OpenAsync("PAD");
+        return (await _user.SendAsync(macro)).Active;
+    }
+}
