@@ -75,6 +75,6 @@ internal static partial class HoconFile
     [GeneratedRegex("\"\"\"[\\s\\S]*?\"\"\"|\"(?:[^\"\\\\\n]|\\\\.)*\"|(?:#|//).*")]
     private static partial Regex StringOrComment();
 
-    [GeneratedRegex(@"=[^,{]*[:\\@*^&!?]")]
+    [GeneratedRegex(@"=[^,{]*[:\\@*^&!?]|[=:]\s*$")]
     private static partial Regex Unquoted();
 }

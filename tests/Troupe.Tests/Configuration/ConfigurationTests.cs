@@ -41,6 +41,7 @@ public sealed class ConfigurationTests : IDisposable
     [InlineData("app = \"open", ":1: a quote is not closed")]
     [InlineData("app = a\nstore = postgres://user:secret@host/db", ":2: ")]
     [InlineData("app = a\nport 13001", ":2: ")]
+    [InlineData("app = a\nbind =\nport = 1", ":2: ")]
     [InlineData("security.tokens = [{ user = one }]", "security.tokens.0.token is missing")]
     public void A_mistake_is_named_with_its_line(string text, string message)
     {

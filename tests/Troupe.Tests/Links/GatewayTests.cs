@@ -111,6 +111,9 @@ public sealed class GatewayTests
         await Refused(other, options => options.Bind = "0.0.0.0", "--insecure");
         await Refused(other, options => options.Tokens.Add(new("short", "user")), "too short");
         await Refused(other, options => options.CertificateFile = other["missing.pem"], "PEM file");
+        using var key = System.Security.Cryptography.ECDsa.Create();
+        var expired = new System.Security.Cryptography.X509Certificates.CertificateRequest("CN=old", key, new("SHA256")).CreateSelfSigned(DateTimeOffset.UtcNow.AddDays(-9), DateTimeOffset.UtcNow.AddDays(-1));
+        await Refused(other, options => options.CertificateFile = other.Write("old.pem", $"{expired.ExportCertificatePem()}\n{key.ExportPkcs8PrivateKeyPem()}"), "Renew it");
         await Refused(other, options => options.Store = "mysql://user:secret@127.0.0.1/db", "Write postgres://");
         await Refused(other, options => options.Store = $"postgres://user:secret@127.0.0.1:{FreePort()}/db", "Check that PostgreSQL runs");
         await Refused(other, options => options.AddComponent<Tally>().AddComponent<NewerTally>(), "both called TALLY");
