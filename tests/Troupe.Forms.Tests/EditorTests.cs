@@ -9,6 +9,13 @@ public sealed class Note
     public string Body { get; set; } = "";
 }
 
+[Entity(CreateTable = true)]
+public sealed class Remark
+{
+    [Key, References(typeof(Note))] public int NoteNr { get; set; }
+    [Key] public int Line { get; set; }
+}
+
 public sealed class Pad : FormComponent
 {
     public Pad(Action<Form, Entity> paint) => paint(Form, Entities.Add<Note>());
@@ -148,6 +155,20 @@ public sealed class EditorTests : IAsyncLifetime
         Assert.Equal(-11, (await RunAsync("^NEXT_FIELDmine"))!.Notice!.Error);
         _node.Time.Advance(TimeSpan.FromSeconds(61));
         await Check.Eventually("mine", async () => (await RunAsync("mine"))!.Focus!.Text);
+    }
+
+    [Fact]
+    public async Task An_inner_occurrence_is_left_before_its_outer_one_and_stored_with_it()
+    {
+        _paint = (form, note) =>
+        {
+            foreach (var entity in new[] { note, note.AddInner(new Entity<Remark>()) }) form.On(Trigger.LeaveModified, entity, _ => Fired(entity.Name));
+        };
+        await RunAsync("4");
+        await _user.EnterAsync("LINE.REMARK", "1");
+        var form = (await _user.SendAsync("^STORE^HOME^CLEAR^RETRIEVE")).Active!;
+        Assert.Equal(["REMARK", "NOTE"], _fired);
+        Assert.Equal("4", Assert.Single(Assert.Single(form.Entities["NOTE"]).Entities["REMARK"]).Fields["NOTE_NR"]);
     }
 
     private int Fired(string name)

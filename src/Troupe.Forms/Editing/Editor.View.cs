@@ -21,7 +21,11 @@ internal sealed partial class Editor
         return default;
     }
 
-    private IEnumerable<EntityBinding> Bindings(IEnumerable<EntityBinding>? level = null) => (level ?? _layout!.Entities).SelectMany(binding => Bindings(binding.Inner).Prepend(binding));
+    private IEnumerable<EntityBinding> Bindings(IEnumerable<EntityBinding>? level = null) => (level ?? _layout!.Entities).OrderBy(PlaceInLayout).SelectMany(binding => Bindings(binding.Inner).Prepend(binding));
+
+    // The binder lists repeated entities first, but the focus must move in reading order.
+    private int PlaceInLayout(EntityBinding binding) => binding.Fields is [var first, ..] ? _layout!.Fragment.IndexOf($"data-uf-field=\"{first.Name}.{binding.Name}\"", StringComparison.Ordinal)
+        : binding.Inner.Select(PlaceInLayout).DefaultIfEmpty().Min();
 
     private EntityBinding BindingOf(Entity entity) => Bindings().FirstOrDefault(binding => binding.Name == entity.Name) ?? new(entity.Name);
 
@@ -42,7 +46,7 @@ internal sealed partial class Editor
         return outer is null || outer == entity.Outer!.CurrentOccurrence ? entity.Occurrences.Skip((entity.Position - 1) / rows * rows).Take(rows) : outer.OccurrencesOf(entity).Take(rows);
     }
 
-    private IEnumerable<Place> Places(IEnumerable<EntityBinding>? level = null, Occurrence? outer = null) => (level ?? _layout!.Entities).SelectMany(binding => Shown(binding, outer)
+    private IEnumerable<Place> Places(IEnumerable<EntityBinding>? level = null, Occurrence? outer = null) => (level ?? _layout!.Entities).OrderBy(PlaceInLayout).SelectMany(binding => Shown(binding, outer)
         .SelectMany(occurrence => binding.Fields.Select(field => new Place(binding, occurrence, field)).Concat(Places(binding.Inner, occurrence))));
 
     private Dictionary<string, IReadOnlyList<OccurrenceView>> Draw(IEnumerable<EntityBinding> level, Occurrence? outer) => level.ToDictionary(binding => binding.Name,

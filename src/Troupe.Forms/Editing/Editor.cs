@@ -156,7 +156,7 @@ internal sealed partial class Editor(Form form, ComponentStructure entities)
             case InputKind.File:
                 if (_panel?.Kind != PanelKind.File) throw new ComponentException(ErrorNumber.InvalidArgument, "The form is not waiting for a file. Send ^INS_FILE first.");
                 _panel = null;
-                await InsertAsync(UserFile.Decode(input.Bytes ?? []));
+                if (input.Bytes is { Length: > 0 } bytes) await InsertAsync(UserFile.Decode(bytes));
                 break;
         }
     }

@@ -49,10 +49,11 @@ public sealed class RcpUpdate : RecipeForm
 }
 
 /// <summary>The form that adds a recipe.</summary>
-public sealed class RcpNew : RecipeForm
+[Component("RCP_NEW")]
+public sealed class NewRecipe : RecipeForm
 {
     /// <summary>Declares the trigger that proposes a number.</summary>
-    public RcpNew() => Form.On(Trigger.Start, async _ =>
+    public NewRecipe() => Form.On(Trigger.Start, async _ =>
     {
         (Form.Title, Recipe.OrderBy) = ("New recipe", "NR desc");
         await Recipe.RetrieveAsync().TryAsync();
