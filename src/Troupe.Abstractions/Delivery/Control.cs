@@ -28,6 +28,7 @@ internal static class Control
     public const string OpenScope = "$OPEN_SCOPE";
     public const string Signatures = "$SIGNATURES";
     public const string Hosts = "$HOSTS";
+    public const string Locate = "$LOCATE";
     public const string Status = "$STATUS";
     public const string OwnStatus = "$OWN_STATUS";
     public const string Instances = "$INSTANCES";

@@ -21,6 +21,9 @@ internal sealed class Desk(NodeRuntime node)
     public async Task<Routing.Location?> FindHostAsync(int shard) => (await AskAllAsync<long>(Control.Hosts, shard).ConfigureAwait(false))
         .Where(found => found.Answer != 0).Select(found => new Routing.Location(found.Member.Id, found.Member.Endpoint, found.Answer)).FirstOrDefault();
 
+    public async Task<Routing.Location?> AskOthersToLocateAsync(int shard) =>
+        (await AskAllAsync<string>(Control.Locate, shard).ConfigureAwait(false)).Select(found => found.Answer).FirstOrDefault(answer => !string.IsNullOrEmpty(answer)) is { } location ? Routing.Location.Parse(location) : null;
+
     private static int Limit(Value given) => given.As<int>() is >= 1 and <= MaxPage and var limit ? limit
         : throw new ComponentException(ErrorNumber.OutOfRange, $"A page has 1 to {MaxPage:N0} rows. Ask for the rest with 'after'.");
 
@@ -32,6 +35,7 @@ internal sealed class Desk(NodeRuntime node)
         {
             (Control.OpenScope, [var lease]) => node.Scopes.Open(lease.As<TimeSpan>()),
             (Control.Hosts, [var shard]) => node.Router.LaneOf(shard.As<byte>()).Hosted?.Epoch ?? 0,
+            (Control.Locate, [var shard]) when node.Placement is Cluster.ClusterPlacement cluster => (await cluster.AskRegionAsync(shard.As<byte>()).ConfigureAwait(false))?.ToString(),
             (Control.Signatures, _) => Value.From(node.Catalog.Signatures),
             (Control.Status, _) => Value.From(await StatusAsync().ConfigureAwait(false)),
             (Control.OwnStatus, _) => Value.From(OwnStatus()),

@@ -12,7 +12,7 @@ internal sealed class Metrics : IDisposable
     private readonly Meter _meter = new("Troupe");
     private readonly Histogram<double> _duration;
     private readonly long[] _turns = new long[Stripes * Spacing];
-    private readonly long[] _recent = new long[256];
+    private readonly (long At, long Ticks)[] _recent = new (long, long)[256];
     private long _failures, _timed;
 
     public Metrics(NodeRuntime node)
@@ -42,12 +42,12 @@ internal sealed class Metrics : IDisposable
     {
         if (started == 0) return;
         var taken = Stopwatch.GetElapsedTime(started);
-        _recent[_timed++ & (_recent.Length - 1)] = taken.Ticks + 1;
+        _recent[_timed++ & (_recent.Length - 1)] = (Environment.TickCount64, taken.Ticks);
         if (_duration.Enabled) _duration.Record(taken.TotalSeconds, new KeyValuePair<string, object?>("component", component?.Name ?? "application"));
     }
 
-    /// <summary>The 99th percentile of the turns that were timed last.</summary>
-    public long RecentTurnMicroseconds() => _recent.Where(ticks => ticks > 0).Order().ToList() is { Count: > 0 } times ? times[times.Count * 99 / 100] / TimeSpan.TicksPerMicrosecond : 0;
+    /// <summary>The 99th percentile of the turns that were timed last, within 3 s.</summary>
+    public long RecentTurnMicroseconds() => _recent.Where(turn => turn.At > Environment.TickCount64 - 3000).Select(turn => turn.Ticks).Order().ToList() is { Count: > 0 } times ? times[times.Count * 99 / 100] / TimeSpan.TicksPerMicrosecond : 0;
 
     public void Dispose() => _meter.Dispose();
 }

@@ -24,7 +24,7 @@ internal static class AkkaSystem
     public static string Clustered(NodeOptions options, string role)
     {
         const string OwnThreads = "{ type = Dispatcher, executor = fork-join-executor, fork-join-executor { parallelism-min = 2, parallelism-max = 2, dedicated-thread-pool.thread-count = 2 } }";
-        var stopSeconds = (int)options.Deadline.TotalSeconds + 20;
+        var stopSeconds = (int)HandOffTimeout(options).TotalSeconds;
         return string.Create(CultureInfo.InvariantCulture, $$"""
             troupe-lease { lease-class = "{{typeof(StoreLease).FullName}}, Troupe", heartbeat-timeout = 120s, heartbeat-interval = 12s, lease-operation-timeout = 5s }
             akka.actor { provider = cluster, default-dispatcher {{OwnThreads}}, internal-dispatcher {{OwnThreads}} }
@@ -59,6 +59,9 @@ internal static class AkkaSystem
             akka.coordinated-shutdown.phases.cluster-sharding-shutdown-region.timeout = {{stopSeconds + 5}}s
             """);
     }
+
+    /// <summary>It bounds both a hand-off's wait for turns and the stall after a lost hand-off message, so it is just under a call's deadline.</summary>
+    public static TimeSpan HandOffTimeout(NodeOptions options) => TimeSpan.FromSeconds(Math.Max(12, (int)(options.Deadline.TotalSeconds * 0.87)));
 
     public static ActorSystem Create(NodeRuntime node, string settings, ActorSystemSetup setup)
     {

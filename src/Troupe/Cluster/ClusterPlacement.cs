@@ -23,7 +23,7 @@ internal sealed class ClusterPlacement(NodeRuntime node, PostgresStore store, So
     private readonly TaskCompletionSource _stopped = new();
     private ActorSystem? _system;
     private AkkaCluster? _cluster;
-    private IActorRef? _region, _proxy;
+    private IActorRef? _region;
     private volatile bool _leaving;
 
     public NodeRuntime Node => node;
@@ -56,8 +56,6 @@ internal sealed class ClusterPlacement(NodeRuntime node, PostgresStore store, So
         var sharding = ClusterSharding.Get(_system);
         _region = await sharding.StartAsync(Region, shard => ShardActor.For(node, int.Parse(shard, CultureInfo.InvariantCulture)), ClusterShardingSettings.Create(_system), new Extractor(),
             ShardAllocationStrategy.LeastShardAllocationStrategy(64, 0.25), ShardActor.HandOff).ConfigureAwait(false);
-        // The proxy outlives the region, so a node that has handed over can still pass on what it holds.
-        _proxy = await sharding.StartProxyAsync(Region, null!, new Extractor()).ConfigureAwait(false);
         try { await JoinAsync(cancellationToken).WaitAsync(JoinPatience, cancellationToken).ConfigureAwait(false); }
         catch (TimeoutException)
         {
@@ -66,13 +64,17 @@ internal sealed class ClusterPlacement(NodeRuntime node, PostgresStore store, So
         return _system;
     }
 
-    public Task<Location?> LocateAsync(int shard) => _leaving && !Members.Any(member => member.State == "up" && member.Id != node.Id) ? throw new ComponentException(ErrorNumber.Gone, "the cluster's last node is stopping.")
-        : _proxy is null ? Task.FromResult<Location?>(null) : AkkaSystem.LocateAsync(_proxy, shard);
+    // A leaving node's region stops before the node has passed on all that it holds, so it asks the others. A region proxy would do
+    // too, but every hand-off waits for every proxy, also for one whose node has died.
+    public Task<Location?> LocateAsync(int shard) => !_leaving ? AskRegionAsync(shard)
+        : Members.Any(member => member.State == "up" && member.Id != node.Id) ? node.Desk.AskOthersToLocateAsync(shard) : throw new ComponentException(ErrorNumber.Gone, "the cluster's last node is stopping.");
+
+    public Task<Location?> AskRegionAsync(int shard) => _region is null || _leaving ? Task.FromResult<Location?>(null) : AkkaSystem.LocateAsync(_region, shard);
 
     public async Task HandOverAsync()
     {
         _leaving = true;
-        await _region!.GracefulStop(node.StopPatience + TimeSpan.FromSeconds(15), GracefulShutdown.Instance).ContinueWith(_ => { }, TaskScheduler.Default).ConfigureAwait(false);
+        await _region!.GracefulStop(2 * AkkaSystem.HandOffTimeout(node.Options), GracefulShutdown.Instance).ContinueWith(_ => { }, TaskScheduler.Default).ConfigureAwait(false);
     }
 
     public async Task StopAsync(bool gracefully)

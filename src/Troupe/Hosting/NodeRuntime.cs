@@ -68,6 +68,9 @@ internal sealed class NodeRuntime
     /// <summary>How long stopping waits for turns and accepted work.</summary>
     public TimeSpan StopPatience => Options.Deadline;
 
+    /// <summary>How long a shard that is leaving waits for its turns. Sharding stops it by force 5 s before its own time-out.</summary>
+    public TimeSpan HandOffPatience => Options.Store is null ? StopPatience : new[] { StopPatience, AkkaSystem.HandOffTimeout(Options) - TimeSpan.FromSeconds(6) }.Min();
+
     public bool HasStarted { get; private set; }
 
     public bool IsReady => HasStarted && _leaving == 0 && _closing == 0;

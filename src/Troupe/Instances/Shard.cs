@@ -77,7 +77,7 @@ internal sealed class Shard(NodeRuntime node, int number, Lock gate, IActorRef a
     public async Task HandOffAsync(Lane? lane)
     {
         _paused = true;
-        var (giveUp, unblockAt) = (Environment.TickCount64 + (long)node.StopPatience.TotalMilliseconds, Environment.TickCount64 + UnblockMilliseconds);
+        var (giveUp, unblockAt) = (Environment.TickCount64 + (long)node.HandOffPatience.TotalMilliseconds, Environment.TickCount64 + UnblockMilliseconds);
         while (Environment.TickCount64 < giveUp)
         {
             var unblock = Environment.TickCount64 >= unblockAt;
