@@ -65,7 +65,7 @@ internal sealed class ClusterPlacement(NodeRuntime node, PostgresStore store, So
     }
 
     // A leaving node's region stops before the node has passed on all that it holds, so it asks the others. A region proxy would do
-    // too, but every hand-off waits for every proxy, also for one whose node has died.
+    // too, but every hand-off would then wait for a word from each proxy as well.
     public Task<Location?> LocateAsync(int shard) => !_leaving ? AskRegionAsync(shard)
         : Members.Any(member => member.State == "up" && member.Id != node.Id) ? node.Desk.AskOthersToLocateAsync(shard) : throw new ComponentException(ErrorNumber.Gone, "the cluster's last node is stopping.");
 
