@@ -23,7 +23,7 @@ internal sealed class Comparison : IDisposable
         foreach (var (name, driver) in run._subjects)
         {
             var figures = await driver.AskAsync("start");
-            Console.WriteLine($"{"start",-20}{name,-26}{figures[0],12:N0}/s {figures[0] / (first ??= figures[0]),6:0.00}x   {figures[1]:N0} bytes for each idle instance");
+            Console.WriteLine($"{"start",-22}{name,-26}{figures[0],12:N0}/s {figures[0] / (first ??= figures[0]),6:0.00}x   {figures[1]:N0} bytes for each idle instance");
         }
     }
 
@@ -76,6 +76,6 @@ internal sealed class Comparison : IDisposable
             foreach (var (index, subject) in _subjects.Index()) rounds[index].Add(await subject.Driver.AskAsync(index == 0 ? workOfFirst ?? work : work));
         var medians = rounds.ConvertAll(all => all.Skip(WarmUps).OrderBy(figures => figures[0]).ElementAt(Rounds / 2));
         foreach (var (subject, median) in _subjects.Zip(medians))
-            Console.WriteLine($"{title,-20}{subject.Name,-26}{median[0],12:N0}/s {median[0] / medians[0][0],6:0.00}x" + (work.StartsWith("call", StringComparison.Ordinal) ? $"   p50 {median[1]:N0} µs, p99 {median[2]:N0} µs" : ""));
+            Console.WriteLine($"{title,-22}{subject.Name,-26}{median[0],12:N0}/s {median[0] / medians[0][0],6:0.00}x" + (work.StartsWith("call", StringComparison.Ordinal) ? $"   p50 {median[1]:N0} µs, p99 {median[2]:N0} µs" : ""));
     }
 }
