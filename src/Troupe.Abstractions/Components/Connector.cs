@@ -8,6 +8,9 @@ public interface IConnector
     /// <summary>The name that signatures give as their <c>connector</c>; case is ignored.</summary>
     string Name { get; }
 
+    /// <summary>Whether its components have no asynchronous calls, so that a caller who asks for one waits for the answer all the same.</summary>
+    bool RunsAsyncCallsAsSync => false;
+
     /// <summary>Makes the object behind one instance. It should connect in <c>InitAsync</c>, not here.</summary>
     /// <param name="signature">The component's signature.</param>
     /// <param name="settings">What the node's configuration says about this component; names ignore case.</param>

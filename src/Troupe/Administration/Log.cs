@@ -3,29 +3,30 @@ using Troupe.Delivery;
 
 namespace Troupe;
 
+// Event IDs below 256 are the flags of $ioprint.
 internal static partial class Log
 {
-    [LoggerMessage(1, LogLevel.Warning, "{Trouble}")]
+    [LoggerMessage(1001, LogLevel.Warning, "{Trouble}")]
     public static partial void StoreTrouble(this ILogger logger, string trouble);
 
-    [LoggerMessage(2, LogLevel.Warning, "{Trouble}")]
+    [LoggerMessage(1002, LogLevel.Warning, "{Trouble}")]
     public static partial void LinkTrouble(this ILogger logger, string trouble);
 
-    [LoggerMessage(3, LogLevel.Warning, "Dead letter {Id}: {Message}: error {Number}: {Description}")]
+    [LoggerMessage(1003, LogLevel.Warning, "Dead letter {Id}: {Message}: error {Number}: {Description}")]
     public static partial void DeadLetter(this ILogger logger, string id, Envelope message, int number, string description);
 
-    [LoggerMessage(4, LogLevel.Error, "{Request} threw.")]
+    [LoggerMessage(1004, LogLevel.Error, "{Request} threw.")]
     public static partial void TurnThrew(this ILogger logger, Envelope request, Exception exception);
 
-    [LoggerMessage(5, LogLevel.Error, "An exception in {What} had no caller to go to.")]
+    [LoggerMessage(1005, LogLevel.Error, "An exception in {What} had no caller to go to.")]
     public static partial void Unexpected(this ILogger logger, string what, Exception exception);
 
-    [LoggerMessage(6, LogLevel.Information, "The node {Node} {Change}.")]
+    [LoggerMessage(1006, LogLevel.Information, "The node {Node} {Change}.")]
     public static partial void Membership(this ILogger logger, string node, string change);
 
-    [LoggerMessage(7, LogLevel.Warning, "{Instance} was stopped, or could not start again: error {Number}: {Description}")]
+    [LoggerMessage(1007, LogLevel.Warning, "{Instance} was stopped, or could not start again: error {Number}: {Description}")]
     public static partial void Unhandled(this ILogger logger, string instance, int number, string description);
 
-    [LoggerMessage(8, LogLevel.Debug, "{Detail}")]
+    [LoggerMessage(1008, LogLevel.Debug, "{Detail}")]
     public static partial void Detail(this ILogger logger, string detail);
 }

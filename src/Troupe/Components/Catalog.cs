@@ -37,7 +37,7 @@ internal sealed class Catalog
         {
             var settings = Settings(signature.Name);
             var connector = options.Connectors.LastOrDefault(connector => connector.Name.Equals(settings.GetValueOrDefault("connector") ?? signature.Connector, StringComparison.OrdinalIgnoreCase));
-            return new(signature, null, connector is null ? null : _ => connector.Create(signature, settings), Logger(signature.Name));
+            return new(signature, null, connector is null ? null : _ => connector.Create(signature, settings), Logger(signature.Name)) { RunsAsyncCallsAsSync = connector?.RunsAsyncCallsAsSync == true };
         }
     }
 

@@ -59,6 +59,8 @@ internal sealed class ComponentType
 
     public bool HasAsync { get; }
 
+    public bool RunsAsyncCallsAsSync { get; init; }
+
     /// <summary>Whether it is the runtime's own, which passes messages on.</summary>
     public bool IsRelay => Name[0] == '_';
 
@@ -72,7 +74,7 @@ internal sealed class ComponentType
             return new(ErrorNumber.NoOperation, $"{Name} has no operation {Excerpt.Of(call.Name)}. It has: {Excerpt.OneLine(string.Join(", ", Signature.Operations.Select(known => known.Name).DefaultIfEmpty("none")), 500)}.");
         if (call.Arguments.Length < operation.Required || call.Arguments.Length > operation.Inputs.Length)
             return new(ErrorNumber.ArgumentCount, $"{Name}.{call.Name} takes ({string.Join(", ", operation.Inputs.Select(input => input.Optional ? $"[{input.Name}]" : input.Name))}), but {call.Arguments.Length} arguments were given. Give one for each.");
-        return operation.HasOutputs && call.Has(EnvelopeFlags.Async) ? new(ErrorNumber.IllegalAsync, $"{Name}.{call.Name} has a result or outputs, so it cannot run asynchronously. Wait for it.") : null;
+        return operation.HasOutputs && call.Has(EnvelopeFlags.Async) && !RunsAsyncCallsAsSync ? new(ErrorNumber.IllegalAsync, $"{Name}.{call.Name} has a result or outputs, so it cannot run asynchronously. Wait for it.") : null;
     }
 
     /// <summary>Generated code converts its own arguments; a connector gets them converted.</summary>

@@ -131,7 +131,7 @@ internal sealed partial class Instance
     private bool AnswersEarly(Envelope envelope)
     {
         if (envelope.Kind != EnvelopeKind.Call) return envelope.Has(EnvelopeFlags.Confirm) && _type?.IsRelay != true;
-        if (_type is not { } known || envelope.IsControl || envelope.Has(EnvelopeFlags.Sync) || envelope is Detached) return false;
+        if (_type is not { RunsAsyncCallsAsSync: false } known || envelope.IsControl || envelope.Has(EnvelopeFlags.Sync) || envelope is Detached) return false;
         var chosen = envelope.Has(EnvelopeFlags.Async) ? true : _particulars?.Options?.Async;
         return (chosen ?? known.HasAsync) && known.Check(envelope, out var operation) is null && !operation.HasOutputs && (chosen ?? (operation.Signature.Async || known.Signature.Async));
     }
