@@ -8,7 +8,8 @@ namespace Troupe.Benchmarks;
 /// <param name="Post">A one-way message.</param>
 /// <param name="Start">A call to an instance that does not exist yet.</param>
 /// <param name="PostDurably">A hundred durable messages, until all are applied.</param>
-internal sealed record Subject(Func<int, string, Task> Call, Action<int, string>? Post = null, Func<int, Task>? Start = null, Func<int, string, Task>? PostDurably = null);
+/// <param name="Flood">A one-way message, or else a call that nobody waits for, to one slow instance.</param>
+internal sealed record Subject(Func<int, string, Task> Call, Action<int, string>? Post = null, Func<int, Task>? Start = null, Func<int, string, Task>? PostDurably = null, Action<bool, string>? Flood = null);
 
 /// <summary>A process that holds one system, and runs one round of work for each line that it reads. Systems never share a heap or a thread pool.</summary>
 internal sealed class Driver(Process process) : IDisposable
@@ -37,6 +38,7 @@ internal sealed class Driver(Process process) : IDisposable
             double[] figures = line.Split(' ') switch
             {
                 ["start"] => await StartInstancesAsync(subject.Start!, 0, 100_000),
+                ["flood", var rate] => await Flood.RoundAsync(subject, int.Parse(rate)),
                 [var work, var callers, var bytes] => await RoundAsync(subject, work, int.Parse(callers), new string('x', int.Parse(bytes))),
                 _ => [0],
             };

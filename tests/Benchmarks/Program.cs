@@ -13,6 +13,7 @@ Dictionary<string, Func<Task>> parts = new()
     ["remote"] = Comparison.RemoteAsync,
     ["durable"] = Comparison.DurableAsync,
     ["growth"] = Growth.RunAsync,
+    ["flood"] = Flood.RunAsync,
     ["idle"] = Growth.IdleAsync,
     ["data"] = DataBenchmark.RunAsync,
     ["mail"] = PostOfficeBenchmark.RunAsync,

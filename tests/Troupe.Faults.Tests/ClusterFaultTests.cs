@@ -5,11 +5,11 @@ namespace Troupe.Faults.Tests;
 
 public sealed class ClusterFaultTests(ITestOutputHelper output)
 {
-    private static readonly string[] Faults = ["kill oldest", "kill", "freeze", "partition", "drain", "database", "blip"];
+    private static readonly string[] Faults = Environment.GetEnvironmentVariable("FAULT_KINDS")?.Split(',') ?? ["kill oldest", "kill", "freeze", "partition", "drain", "database", "blip", "cut"];
 
     private static int Setting(string name, int otherwise) => int.TryParse(Environment.GetEnvironmentVariable(name), out var given) ? given : otherwise;
 
-    /// <summary>Each kind of fault once, in a seeded order. FAULTS and FAULT_SEED in the environment make it a long run.</summary>
+    /// <summary>Each kind of fault once, in a seeded order. FAULTS, FAULT_SEED and FAULT_KINDS in the environment make it a long run.</summary>
     [SkippableFact]
     public async Task No_acknowledged_message_is_lost_repeated_or_reordered_under_faults()
     {
@@ -86,7 +86,7 @@ public sealed class ClusterFaultTests(ITestOutputHelper output)
     private static async Task<double> InflictAsync(string fault, NodeProcess victim, ProcessCluster cluster, Workload workload)
     {
         var clock = Stopwatch.StartNew();
-        if (fault is not ("database" or "blip" or "partition")) cluster.Nodes.Remove(victim);
+        if (fault is not ("database" or "blip" or "cut" or "partition")) cluster.Nodes.Remove(victim);
         await using var gone = cluster.Nodes.Contains(victim) ? null : victim;
         switch (fault)
         {
@@ -106,7 +106,14 @@ public sealed class ClusterFaultTests(ITestOutputHelper output)
             case "blip":
                 cluster.Blip();
                 break;
+            case "cut":
+                cluster.Isolated = victim;
+                Thread.Sleep(2000);
+                cluster.Blip();
+                cluster.Isolated = null;
+                break;
             default:
+                Assert.StartsWith("kill", fault);
                 await victim.DisposeAsync();
                 break;
         }

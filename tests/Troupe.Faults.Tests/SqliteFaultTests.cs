@@ -71,6 +71,30 @@ public sealed class SqliteFaultTests : IDisposable
     }
 
     [SkippableFact]
+    public async Task On_a_file_system_that_really_fills_up_nothing_acknowledged_is_lost()
+    {
+        Repository.Require((await Programs.RunAsync(Repository.RequireProgram("unshare"), ["-rm", "mount", "-t", "tmpfs", "none", _folder.Path])).ExitCode == 0, "A mount namespace for this user");
+        await using var node = await StartAsync("unshare", "-rm", "sh", "-c", "mkdir \"$0\" && mount -t tmpfs -o size=3m none \"$0\" && exec \"$@\"", _folder["data"]);
+        var inside = $"/proc/{node.Id}/root{_folder["data"]}";
+        await File.WriteAllBytesAsync($"{inside}/ballast", new byte[2 << 20]);
+        await using var client = await TroupeClient.ConnectAsync(node.Address);
+        var (ledger, acknowledged) = (client.Instance<Ledger>("a"), 0);
+        Assert.Contains("full", (await Fails(-6, async () =>
+        {
+            for (; ; acknowledged++) await ledger.PostDurableAsync("N", acknowledged + 1);
+        })).Message);
+
+        File.Delete($"{inside}/ballast");
+        await ledger.PostDurableAsync("N", ++acknowledged);
+        await node.SignalAsync("STOP");
+        foreach (var file in Directory.GetFiles(inside, "*.db").Concat(Directory.GetFiles(inside, "*-wal"))) File.Copy(file, Path.Combine(_folder["data"], Path.GetFileName(file)));
+        await node.DisposeAsync();
+        await using var again = await StartAsync();
+        await using var reader = await TroupeClient.ConnectAsync(again.Address);
+        await Eventually((acknowledged, 0), async () => await reader.Instance<Ledger>("a").ReadAsync() is var data ? (data.Applied, data.Astray) : default);
+    }
+
+    [SkippableFact]
     public async Task A_sync_precedes_each_acknowledgement()
     {
         await using var node = await StartAsync(Repository.RequireProgram("strace"), "-f", "--seccomp-bpf", "-qq", "-e", "trace=fsync,fdatasync", "-e", "signal=none", "-o", _folder["syncs"]);

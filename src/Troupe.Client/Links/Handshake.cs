@@ -18,6 +18,9 @@ internal sealed record Hello
     /// <summary>The node that a peer means to reach, since a new node may have taken over its port.</summary>
     public string? Node { get; init; }
 
+    /// <summary>The peer's own ID, so that its link can be closed once the cluster has given it up.</summary>
+    public string? From { get; init; }
+
     /// <summary>Whether this is a node of another application, whose requests say which instance sent them.</summary>
     public bool Router { get; init; }
 

@@ -16,7 +16,7 @@ namespace Troupe.Cluster;
 /// <summary>Membership by Akka.Cluster and placement by Cluster Sharding, for nodes that share a PostgreSQL store.</summary>
 internal sealed class ClusterPlacement(NodeRuntime node, PostgresStore store, Socket listener) : Setup, IPlacement
 {
-    private const string Region = "shards";
+    private const string Region = "shards", GivenUp = "the cluster has gone on without its node";
     private static readonly TimeSpan JoinPatience = TimeSpan.FromSeconds(60);
     private readonly NodeTable _table = new(store, node.Id);
     private readonly TaskCompletionSource _joined = new(TaskCreationOptions.RunContinuationsAsynchronously);
@@ -174,7 +174,8 @@ internal sealed class ClusterPlacement(NodeRuntime node, PostgresStore store, So
                 break;
             case ClusterEvent.MemberDowned or ClusterEvent.MemberRemoved when Describe(((ClusterEvent.IMemberEvent)change).Member, "") is var gone:
                 if (change is ClusterEvent.MemberRemoved) node.Logger.Membership(gone.Endpoint.ToString(), "has left");
-                _ = node.Peers.CloseAsync(id => id == gone.Id, "the cluster has gone on without its node");
+                _ = node.Peers.CloseAsync(id => id == gone.Id, GivenUp);
+                node.Gateway.ClosePeer(gone.Id, GivenUp);
                 break;
         }
     }

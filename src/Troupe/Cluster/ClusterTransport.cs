@@ -1,4 +1,3 @@
-using System.Buffers.Binary;
 using System.Collections.Concurrent;
 using System.Net;
 using System.Net.Security;
@@ -7,7 +6,6 @@ using System.Text;
 using Akka.Actor;
 using Akka.Configuration;
 using Akka.Remote.Transport;
-using Google.Protobuf;
 
 namespace Troupe.Cluster;
 
@@ -17,18 +15,23 @@ namespace Troupe.Cluster;
 /// </summary>
 internal sealed class ClusterTransport : Transport
 {
-    private const int MaxFrameBytes = 4 << 20, MaxGreetings = 64, GreetingMilliseconds = 3000;
+    private const int MaxGreetings = 64, GreetingMilliseconds = 3000;
     private readonly ClusterPlacement _cluster;
-    private readonly ConcurrentDictionary<Socket, bool> _sockets = [];
+    private readonly ConcurrentDictionary<Guid, Association> _associations = [];
     private int _greetings;
 
     public ClusterTransport(ActorSystem system, Config config)
     {
-        (System, Config, SchemeIdentifier, MaximumPayloadBytes) = (system, config, AkkaSystem.Scheme, MaxFrameBytes / 2);
+        (System, Config, SchemeIdentifier, MaximumPayloadBytes) = (system, config, AkkaSystem.Scheme, Association.MaxFrameBytes / 2);
         _cluster = ClusterPlacement.Of(system);
     }
 
     private Address Local => _cluster.Address.WithProtocol(AkkaSystem.Scheme);
+
+    /// <summary>How long an association outlives its connection: longer than a break that gets nobody evicted.</summary>
+    private TimeSpan Patience => _cluster.Node.Options.FailurePause + TimeSpan.FromSeconds(8);
+
+    public static void OnThread(Action run) => new Thread(() => run(), 256 << 10) { IsBackground = true, Name = "Troupe cluster" }.UnsafeStart();
 
     public override bool IsResponsibleFor(Address remote) => true;
 
@@ -42,18 +45,35 @@ internal sealed class ClusterTransport : Transport
     public override Task<AssociationHandle> Associate(Address remoteAddress)
     {
         var associated = new TaskCompletionSource<AssociationHandle>();
-        OnThread(() => Serve(new(SocketType.Stream, ProtocolType.Tcp), remoteAddress, associated.SetResult, error => associated.TrySetException(new InvalidAssociationException($"{remoteAddress}: {error.Message}"))));
+        OnThread(() =>
+        {
+            var association = new Association(Local, remoteAddress, Guid.NewGuid());
+            Stream? stream;
+            try { stream = Dial(association, resumes: false); }
+            catch (Exception e)
+            {
+                associated.SetException(new InvalidAssociationException($"{remoteAddress}: {e.Message}"));
+                return;
+            }
+            associated.SetResult(_associations[association.Id] = association);
+            for (; stream is not null; stream = Redial(association)) association.Carry(stream);
+            Forget(association);
+        });
         return associated.Task;
     }
 
     public override Task<bool> Shutdown()
     {
         _cluster.Listener.Dispose();
-        foreach (var socket in _sockets.Keys) socket.Dispose();
+        foreach (var association in _associations.Values) association.Abort();
         return Task.FromResult(true);
     }
 
-    private static void OnThread(Action run) => new Thread(() => run(), 256 << 10) { IsBackground = true, Name = "Troupe cluster" }.UnsafeStart();
+    private void Forget(Association association)
+    {
+        _associations.TryRemove(association.Id, out _);
+        association.Abort();
+    }
 
     private void Accept(IAssociationEventListener listener)
     {
@@ -63,110 +83,86 @@ internal sealed class ClusterTransport : Transport
             {
                 var socket = _cluster.Listener.Accept();
                 if (Volatile.Read(ref _greetings) >= MaxGreetings) socket.Dispose();
-                else OnThread(() => Serve(socket, null, handle => listener.Notify(new InboundAssociation(handle)), _ => { }));
+                else OnThread(() => Serve(socket, listener));
             }
             catch (Exception e) when (e is ObjectDisposedException or InvalidOperationException) { return; }
             catch (SocketException) { Thread.Sleep(20); }
         }
     }
 
-    private void Serve(Socket socket, Address? remote, Action<AssociationHandle> opened, Action<Exception> failed)
+    // A greeting is the secret, the association's ID and whether it resumes one. The answer is whether it may go on.
+    private void Serve(Socket socket, IAssociationEventListener listener)
     {
-        _sockets[socket] = true;
-        Association? association = null;
-        IHandleEventListener? reader = null;
-        try
-        {
-            var stream = Greet(socket, remote);
-            association = new(Local, remote ?? new(AkkaSystem.Scheme, AkkaSystem.Name, "inbound", ((IPEndPoint)socket.RemoteEndPoint!).Port), stream);
-            opened(association);
-            OnThread(association.Drain);
-            if (!association.ReadHandlerSource.Task.Wait(30_000)) return;
-            reader = association.ReadHandlerSource.Task.Result;
-            var head = new byte[4];
-            while (true)
-            {
-                stream.ReadExactly(head);
-                var body = new byte[BinaryPrimitives.ReadInt32LittleEndian(head) is >= 0 and <= MaxFrameBytes and var length ? length : throw new InvalidDataException()];
-                stream.ReadExactly(body);
-                reader.Notify(new InboundPayload(UnsafeByteOperations.UnsafeWrap(body)));
-            }
-        }
-        catch (Exception e) { failed(e); }
-        finally
-        {
-            reader?.Notify(new Disassociated(DisassociateInfo.Unknown));
-            association?.End();
-            socket.Dispose();
-            _sockets.TryRemove(socket, out _);
-        }
-    }
-
-    private Stream Greet(Socket socket, Address? remote)
-    {
+        Association? association;
+        Stream stream;
+        bool resumes;
         Interlocked.Increment(ref _greetings);
         try
         {
-            var node = _cluster.Node;
-            using var limit = new Timer(_ => socket.Dispose(), null, GreetingMilliseconds, Timeout.Infinite);
-            if (remote is not null) socket.Connect(remote.Host!.Trim('[', ']'), remote.Port!.Value);
-            socket.NoDelay = true;
-            Stream stream = new NetworkStream(socket, ownsSocket: true);
-            if (node.Security.Tls is { } tls)
-            {
-                var secured = new SslStream(stream);
-                if (remote is null) secured.AuthenticateAsServer(node.Security.ForServer(requireCertificate: true));
-                else secured.AuthenticateAsClient(tls.ForClient(remote.Host!.Trim('[', ']')));
-                stream = secured;
-            }
-            var secret = Encoding.ASCII.GetBytes(node.ClusterSecret!);
-            if (remote is not null) stream.Write(secret);
-            else stream.ReadExactly(secret);
-            return Security.Access.Matches(Encoding.ASCII.GetString(secret), node.ClusterSecret) ? stream : throw new InvalidDataException();
+            using var limit = Limit(socket);
+            stream = Secure(socket, null);
+            var secret = _cluster.Node.ClusterSecret!;
+            var greeting = new byte[secret.Length + 17];
+            stream.ReadExactly(greeting);
+            if (!Security.Access.Matches(Encoding.ASCII.GetString(greeting, 0, secret.Length), secret)) throw new InvalidDataException();
+            var id = new Guid(greeting.AsSpan(secret.Length, 16));
+            association = (resumes = greeting[^1] != 0) ? _associations.GetValueOrDefault(id) : new(Local, new(AkkaSystem.Scheme, AkkaSystem.Name, "inbound", ((IPEndPoint)socket.RemoteEndPoint!).Port), id);
+            stream.WriteByte(association is null ? (byte)0 : (byte)1);
+            if (association is null) throw new InvalidDataException();
         }
-        catch (System.Security.Authentication.AuthenticationException e) when (remote is not null)
+        catch (Exception)
         {
-            _cluster.LastRefusal = $"TLS with {remote.Host}:{remote.Port} failed: {e.Message}";
-            throw;
+            socket.Dispose();
+            return;
         }
         finally { Interlocked.Decrement(ref _greetings); }
+        if (!resumes) listener.Notify(new InboundAssociation(_associations[association.Id] = association));
+        association.Carry(stream);
+        if (!association.AwaitSuccessor(stream, Patience)) Forget(association);
     }
 
-    [System.Diagnostics.CodeAnalysis.SuppressMessage("Design", "CA1001", Justification = "The queue holds no handle, and Akka may write to it after the end.")]
-    private sealed class Association(Address local, Address remote, Stream stream) : AssociationHandle(local, remote)
+    private Stream? Redial(Association association)
     {
-        private readonly BlockingCollection<ByteString> _outgoing = new(10_000);
-
-        public override bool Write(ByteString payload)
+        for (var giveUp = Environment.TickCount64 + Patience.TotalMilliseconds; !association.HasEnded && Environment.TickCount64 < giveUp; Thread.Sleep(100))
         {
-            try { return _outgoing.TryAdd(payload); }
-            catch (InvalidOperationException) { return false; }
+            try { return Dial(association, resumes: true); }
+            catch (Exception e) when (e is IOException or SocketException or ObjectDisposedException) { }
+            catch (Exception) { break; }
         }
+        return null;
+    }
 
-        [Obsolete("Akka calls it, and marks it so itself.")]
-        public override void Disassociate()
+    private Stream Dial(Association association, bool resumes)
+    {
+        var (socket, host, port) = (new Socket(SocketType.Stream, ProtocolType.Tcp), association.RemoteAddress.Host!.Trim('[', ']'), association.RemoteAddress.Port!.Value);
+        try
         {
-            End();
-            // A writer that is stuck on a dead peer never gets to close the stream.
-            _ = Task.Delay(1000).ContinueWith(_ => stream.Dispose(), TaskScheduler.Default);
+            using var limit = Limit(socket);
+            socket.Connect(host, port);
+            var stream = Secure(socket, host);
+            stream.Write([.. Encoding.ASCII.GetBytes(_cluster.Node.ClusterSecret!), .. association.Id.ToByteArray(), resumes ? (byte)1 : (byte)0]);
+            return stream.ReadByte() switch { 1 => stream, 0 => throw new InvalidDataException("The node has forgotten this association."), _ => throw new IOException("The node closed the connection.") };
         }
-
-        public void End() => _outgoing.CompleteAdding();
-
-        public void Drain()
+        catch (Exception e)
         {
-            try
-            {
-                foreach (var payload in _outgoing.GetConsumingEnumerable())
-                {
-                    var frame = new byte[4 + payload.Length];
-                    BinaryPrimitives.WriteInt32LittleEndian(frame, payload.Length);
-                    payload.CopyTo(frame, 4);
-                    stream.Write(frame);
-                }
-            }
-            catch (Exception e) when (e is IOException or ObjectDisposedException or InvalidOperationException) { }
-            stream.Dispose();
+            if (e is System.Security.Authentication.AuthenticationException) _cluster.LastRefusal = $"TLS with {host}:{port} failed: {e.Message}";
+            socket.Dispose();
+            throw;
         }
+    }
+
+    private static Timer Limit(Socket socket) => new(_ => socket.Dispose(), null, GreetingMilliseconds, Timeout.Infinite);
+
+    /// <param name="socket">A connected socket.</param>
+    /// <param name="dialled">The host that was dialled; null for a connection that came in.</param>
+    private Stream Secure(Socket socket, string? dialled)
+    {
+        socket.NoDelay = true;
+        var (stream, access) = (new NetworkStream(socket, ownsSocket: true), _cluster.Node.Security);
+        if (access.Tls is null) return stream;
+        var secured = new SslStream(stream);
+        if (dialled is null) secured.AuthenticateAsServer(access.ForServer(requireCertificate: true));
+        else secured.AuthenticateAsClient(access.Tls.ForClient(dialled));
+        return secured;
     }
 }

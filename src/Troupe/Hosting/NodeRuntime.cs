@@ -60,6 +60,8 @@ internal sealed class NodeRuntime
     public Committer Committer { get; private set; } = null!;
     public Receipts Receipts { get; private set; } = null!;
     public IPlacement Placement { get; private set; } = null!;
+    public ActorSystem Actors { get; private set; } = null!;
+
     public Gateway Gateway { get; private set; } = null!;
     public Metrics Metrics { get; private set; } = null!;
 
@@ -95,8 +97,8 @@ internal sealed class NodeRuntime
             Committer = new(Store, Logger, instance => Router.Wake(instance, timers: false), shard => Router.LaneOf(shard).Hosted?.Abandon());
             Placement = Store is PostgresStore shared ? new ClusterPlacement(this, shared, Ports.Listen(Options.Bind, Options.ClusterPort, InstancePath.DefaultPort + 1, "--cluster-port")) : new SolePlacement(this);
             Metrics = new(this);
-            var system = await Placement.StartAsync(cancellationToken).ConfigureAwait(false);
-            _scopesActor = system.ActorOf(ShardActor.For(this, -1));
+            Actors = await Placement.StartAsync(cancellationToken).ConfigureAwait(false);
+            _scopesActor = Actors.ActorOf(ShardActor.For(this, -1));
             Scopes.Shard = await _scopesActor.Ask<Shard>(-1, cancellationToken).ConfigureAwait(false);
             HasStarted = true;
             using (ExecutionContext.SuppressFlow()) _ = Task.WhenAll(Task.Run(Gateway.AcceptAsync, default), Task.Run(() => new Sweeper(this).RunAsync(_stopping.Token), default), Task.Run(RetireIdleAsync, default));

@@ -10,11 +10,15 @@ namespace Troupe.Routing;
 internal sealed class Gateway(NodeRuntime node, Socket listener)
 {
     private static readonly TimeSpan GreetingTimeout = TimeSpan.FromSeconds(10);
-    private readonly ConcurrentDictionary<Link, bool> _links = [];
+
+    /// <summary>Each link with the ID of its peer; null for a client's.</summary>
+    private readonly ConcurrentDictionary<Link, string?> _links = [];
     private int _connections;
     private volatile bool _noClients, _noPeers;
 
-    public int Clients => _links.Count(link => !link.Value);
+    public int Clients => _links.Count(link => link.Value is null);
+
+    public int Peers => _links.Count(link => link.Value is not null);
 
     private string[] Nodes => [.. node.Placement.Members.Where(member => member.State == "up").Select(member => member.Endpoint.ToString())];
 
@@ -39,7 +43,7 @@ internal sealed class Gateway(NodeRuntime node, Socket listener)
         if (peers) _noPeers = true;
         else _noClients = true;
         AnnounceNodes();
-        var links = _links.Where(link => link.Value == peers).Select(link => link.Key).ToList();
+        var links = _links.Where(link => link.Value is not null == peers).Select(link => link.Key).ToList();
         links.ForEach(link => link.Output.Signal(FrameType.Leaving));
         await Task.WhenAll(links.Select(link => link.Closed)).WaitAsync(patience).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
@@ -47,8 +51,15 @@ internal sealed class Gateway(NodeRuntime node, Socket listener)
     public void AnnounceNodes()
     {
         var nodes = Nodes;
-        foreach (var (link, isPeer) in _links)
-            if (!isPeer) link.Output.Announce(nodes);
+        foreach (var (link, peer) in _links)
+            if (peer is null) link.Output.Announce(nodes);
+    }
+
+    /// <summary>A node that is frozen or cut off never closes its link, which has no time-out of its own.</summary>
+    public void ClosePeer(string id, string cause)
+    {
+        foreach (var (link, peer) in _links)
+            if (peer == id) link.Close(cause);
     }
 
     public void Close(string cause)
@@ -87,7 +98,7 @@ internal sealed class Gateway(NodeRuntime node, Socket listener)
             catch (ComponentException e) { welcome = new() { Error = e.Number, Description = e.Message }; }
             await Handshake.WriteAsync(stream, FrameType.Welcome, welcome, timeout.Token).ConfigureAwait(false);
             if (link is null) return;
-            _links[link] = session is null;
+            _links[link] = session is null ? hello.From ?? "" : null;
             session?.Begin();
             if (session is not null && Nodes is var nodes && !nodes.SequenceEqual(welcome.Nodes)) link.Output.Announce(nodes);
             if (session is null ? _noPeers : _noClients) link.Output.Signal(FrameType.Leaving);

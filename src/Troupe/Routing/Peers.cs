@@ -84,7 +84,7 @@ internal sealed class Peers(NodeRuntime node)
         if (!node.Placement.Members.Any(member => member.Id == location.Node)) return null;
         try
         {
-            var hello = new Hello { ClusterSecret = node.ClusterSecret, Node = location.Node };
+            var hello = new Hello { ClusterSecret = node.ClusterSecret, Node = location.Node, From = node.Id };
             var (stream, welcome) = await Dialer.DialAsync(location.Endpoint, node.Security.Tls, hello, TimeSpan.FromSeconds(2), default).ConfigureAwait(false);
             return new(stream, Math.Max(welcome.MaxMessageBytes, node.Options.MessageBytes));
         }

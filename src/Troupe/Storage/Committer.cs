@@ -109,6 +109,13 @@ internal sealed class Committer
             // Before the answers, so that whoever hears one finds the mail announced already.
             foreach (var instance in batch.Addressees) _mailStored(instance);
         }
+        catch (Exception e) when (_store.IsRowsFault(e) && commits.Count > 1)
+        {
+            // One instance's bad row must not fail its neighbours in the batch. Halves keep the order, and find it in a few writes.
+            foreach (var half in commits.Chunk((commits.Count + 1) / 2).Select(half => half.ToList()))
+                while (half.Count > 0) Write(half);
+            commits.Clear();
+        }
         catch (Exception e)
         {
             failure = e as ComponentException ?? new(ErrorNumber.WriteFailure, $"Nothing was saved: the store refused the write ({e.Message.TrimEnd('.')}). Check its disk space and rights.");

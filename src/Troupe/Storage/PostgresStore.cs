@@ -70,6 +70,9 @@ internal sealed class PostgresStore : Store
         _ => error is NpgsqlException or TimeoutException or IOException or System.Net.Sockets.SocketException,
     };
 
+    // Bad data (such as a character that the database's encoding lacks), a constraint, a size limit, or a trigger's refusal.
+    public override bool IsRowsFault(Exception error) => error is EncoderFallbackException || (error is PostgresException { SqlState: var state } && state[..2] is "22" or "23" or "54" or "P0");
+
     public override async Task ClaimAsync(int shard) =>
         await QueryAsync("UPDATE shards SET owner = $1 WHERE shard = $2 AND EXISTS (SELECT FROM nodes WHERE id = $1 AND NOT evicted)", [_node, shard], _ => 0).ConfigureAwait(false);
 

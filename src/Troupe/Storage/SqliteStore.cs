@@ -44,6 +44,8 @@ internal sealed class SqliteStore : Store
 
     public override bool IsAway(Exception error) => error is SqliteException { SqliteErrorCode: SQLitePCL.raw.SQLITE_BUSY };
 
+    public override bool IsRowsFault(Exception error) => error is SqliteException { SqliteErrorCode: SQLitePCL.raw.SQLITE_CONSTRAINT or SQLitePCL.raw.SQLITE_TOOBIG };
+
     public override int[] Write(Batch batch, bool repeated)
     {
         using var transaction = _writer.BeginTransaction();

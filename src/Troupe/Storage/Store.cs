@@ -15,6 +15,9 @@ internal abstract class Store : IDisposable
     /// <summary>Whether trying again later can succeed.</summary>
     public abstract bool IsAway(Exception error);
 
+    /// <summary>Whether a write was refused for what is in one of its rows, so that the others could be written without it.</summary>
+    public abstract bool IsRowsFault(Exception error);
+
     /// <summary>From now on only this node can write for the shard.</summary>
     public virtual Task ClaimAsync(int shard) => Task.CompletedTask;
 

@@ -15,6 +15,11 @@ public interface IParrotGrain : IGrainWithIntegerKey
 
     [OneWay]
     Task Note(string text);
+
+    Task Dawdle(string text);
+
+    [OneWay]
+    Task DawdleOver(string text);
 }
 
 [PreferLocalPlacement]
@@ -25,6 +30,10 @@ public sealed class ParrotGrain : Grain, IParrotGrain
     public ValueTask<int> Process() => new(Environment.ProcessId);
 
     public Task Note(string text) => Task.CompletedTask;
+
+    public Task Dawdle(string text) => Task.Delay(10);
+
+    public Task DawdleOver(string text) => Task.Delay(10);
 }
 
 /// <summary>Silo to silo. The serving silo starts the grains, so they live there.</summary>
@@ -39,6 +48,8 @@ internal static class OrleansSubject
         var grains = Enumerable.Range(1, Driver.Instances).Select(key => factory.GetGrain<IParrotGrain>(-key)).ToArray();
         foreach (var grain in grains)
             if (await grain.Process() == Environment.ProcessId == joins) throw new InvalidOperationException("A grain is in the wrong process.");
-        return new((i, text) => grains[i].Say(text).AsTask(), (i, text) => grains[i].Note(text), n => factory.GetGrain<IParrotGrain>(n).Say("").AsTask());
+        var slow = factory.GetGrain<IParrotGrain>(long.MinValue);
+        return new((i, text) => grains[i].Say(text).AsTask(), (i, text) => grains[i].Note(text), n => factory.GetGrain<IParrotGrain>(n).Say("").AsTask(),
+            Flood: (oneWay, text) => _ = oneWay ? slow.DawdleOver(text) : slow.Dawdle(text));
     }
 }

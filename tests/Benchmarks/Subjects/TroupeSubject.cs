@@ -7,6 +7,13 @@ public sealed class Parrot : Component
     protected override ValueTask ReceiveMessageAsync(Message message) => default;
 }
 
+public sealed class Dawdler : Component
+{
+    public Task Exec(string text) => Task.Delay(10);
+
+    protected override ValueTask ReceiveMessageAsync(Message message) => new(Exec(message.Data));
+}
+
 public sealed class Crate : Component<Crate.Data>
 {
     public long Put(string body)
@@ -38,7 +45,7 @@ internal static class TroupeSubject
         var (mode, store, port) = (settings[0], settings[1], int.Parse(settings[2]));
         ITroupe troupe = mode == "client" && !serves ? await TroupeClient.ConnectAsync($"127.0.0.1:{port}") : await TroupeNode.StartAsync(options =>
         {
-            options.AddComponent<Parrot>().AddComponent<Crate>();
+            options.AddComponent<Parrot>().AddComponent<Crate>().AddComponent<Dawdler>();
             (options.Port, options.ClusterPort) = (serves ? port : 0, 0);
             if (store.StartsWith("postgres:", StringComparison.Ordinal)) options.Store = store;
             else options.DataDirectory = store;
@@ -52,7 +59,8 @@ internal static class TroupeSubject
             // Node to node means only instances that the other node hosts.
             if (mode != "node" || (await troupe.GetInstanceAsync($"{parrot}"))!.Node == $"127.0.0.1:{port}") parrots.Add(parrot);
         }
-        return new((i, text) => parrots[i].SayAsync(text).AsTask(), (i, text) => parrots[i].Post("NOTE", text), n => troupe.Instance<Parrot>($"new{n}").SayAsync("").AsTask());
+        return new((i, text) => parrots[i].SayAsync(text).AsTask(), (i, text) => parrots[i].Post("NOTE", text), n => troupe.Instance<Parrot>($"new{n}").SayAsync("").AsTask(),
+            Flood: (oneWay, text) => _ = oneWay ? troupe.TryPost("DAWDLER/a", "NOTE", text) : (object)troupe.TryActivateAsync("DAWDLER/a", "EXEC", [text]).AsTask());
     }
 
     public static Subject Durable(ITroupe troupe)

@@ -195,22 +195,48 @@ public sealed class ClusterTests
     }
 
     [SkippableFact]
-    public async Task While_the_database_is_away_durable_work_waits_or_is_refused_and_then_resumes()
+    public async Task A_repeated_key_gets_the_first_answer_after_its_instance_has_moved()
     {
-        using var server = await Postgres.StartNewAsync();
-        await using var cluster = await TestCluster.StartAsync(2, _stage.AddTo, await server.CreateDatabaseAsync());
-        var tally = cluster.Instance<Tally>("t");
-        await tally.AddAsync(1);
-        await cluster.Instance<Tally>("cold").AddAsync(1);
-        await cluster.DeleteInstanceAsync("TALLY/cold");
-        await server.CrashAsync();
-        var waiting = tally.AddAsync(1, new() { Deadline = Patience }).AsTask();
-        await Fails(-9, cluster.ListDeadLettersAsync());
-        Assert.False(waiting.IsCompleted);
-        await server.RecoverAsync();
-        Assert.Equal(2, await waiting);
-        await tally.PostDurableAsync("N", 1);
-        await Eventually(3, () => tally.AddAsync(0));
-        Assert.All(cluster.Nodes, node => Assert.True(node.IsReady));
+        await using var cluster = await StartAsync(2);
+        var (puppet, once) = (await PuppetOnAsync(cluster, cluster.Nodes[1]), new CallOptions { IdempotencyKey = "once" });
+        var count = _stage.Script(self => Task.FromResult<Value>(++self.Saved.Number));
+        await puppet.RunAsync(count, once);
+        await cluster.RemoveNodeAsync(cluster.Nodes[1]);
+        Assert.Equal((1, 1), ((await puppet.RunAsync(count, once)).As<int>(), await puppet.NumberAsync()));
+    }
+
+    [SkippableFact]
+    public async Task Nodes_that_spell_their_host_differently_join_and_keep_the_size_limit_between_them()
+    {
+        var hosts = new System.Collections.Concurrent.ConcurrentQueue<string>(["LocalHost", "127.0.0.1"]);
+        await using var cluster = await TestCluster.StartAsync(2, options =>
+        {
+            _stage.AddTo(options);
+            (options.Advertise, options.MessageBytes) = (hosts.TryDequeue(out var host) ? host : null, 200_000);
+        }, await Postgres.NewDatabaseAsync());
+        foreach (var (here, there) in new[] { (cluster.Nodes[0], cluster.Nodes[1]), (cluster.Nodes[1], cluster.Nodes[0]) })
+        {
+            var far = await PuppetOnAsync(here, there);
+            foreach (var host in new[] { "localhost", "127.0.0.1" }) Assert.Equal(0, await here.Named<Puppet>($"TCP:{host}+{there.Path.Port}:{far}").NumberAsync());
+            Assert.Equal(200_000, $"{await _stage.In(far, _ => Task.FromResult<Value>(new string('x', 200_000)))}".Length);
+            await Fails(-1202, _stage.In(far, _ => Task.FromResult<Value>(new string('x', 200_001))));
+            await far.PostAsync("BIG", new string('x', 200_000), new() { Confirm = true });
+            await Fails(-1202, () => far.PostAsync("BIG", new string('x', 200_001)).AsTask());
+        }
+    }
+
+    [SkippableFact]
+    public async Task Clients_that_come_and_go_move_no_instance_and_fail_no_call()
+    {
+        await using var cluster = await StartAsync(1);
+        var node = cluster.Nodes[0];
+        await node.Instance<Puppet>("a").NumberAsync();
+        var totals = await Task.WhenAll(Enumerable.Range(0, 100).Select(async _ =>
+        {
+            await using var client = await TroupeClient.ConnectAsync(node.Address);
+            return (await _stage.In(client.Instance<Puppet>("a"), self => Task.FromResult<Value>(++self.Volatile))).As<int>();
+        }));
+        Assert.Equal(Enumerable.Range(1, 100), totals.Order());
+        await Eventually(0, async () => Assert.Single((await node.GetStatusAsync()).Nodes).Clients);
     }
 }

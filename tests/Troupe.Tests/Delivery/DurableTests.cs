@@ -17,32 +17,12 @@ public sealed class NewerTally : Component<NewerTally.Data>
     }
 }
 
-public sealed class SqliteTests : DurableTests
+public sealed class SqliteTests() : DurableTests(postgres: false);
+
+public sealed class PostgresTests() : DurableTests(postgres: true);
+
+public abstract class DurableTests(bool postgres) : BothStores(postgres)
 {
-    protected override Task<string?> StoreAsync() => Task.FromResult<string?>(null);
-}
-
-public sealed class PostgresTests : DurableTests
-{
-    protected override async Task<string?> StoreAsync() => await Postgres.NewDatabaseAsync();
-}
-
-public abstract class DurableTests
-{
-    private readonly Stage _stage = new();
-
-    protected abstract Task<string?> StoreAsync();
-
-    private async Task<TestNode> StartAsync(Action<NodeOptions>? configure = null)
-    {
-        var store = await StoreAsync();
-        return await _stage.StartAsync(options =>
-        {
-            (options.Store, options.ClusterPort) = (store, 0);
-            configure?.Invoke(options);
-        });
-    }
-
     [SkippableFact]
     public async Task Durable_posts_apply_once_in_order_and_leave_the_store()
     {
@@ -58,13 +38,13 @@ public abstract class DurableTests
     {
         await using var node = await StartAsync();
         using var probe = new Probe();
-        await Fails(-10_000, _stage.In(node.Instance<Puppet>("a"), async self =>
+        await Fails(-10_000, Stage.In(node.Instance<Puppet>("a"), async self =>
         {
             await self.Others.Instance(probe.Address).PostDurableAsync("UNDONE");
             self.Others.Instance(probe.Address).Post("PLAIN");
             throw new ComponentException(-10_000);
         }));
-        await _stage.In(node.Instance<Puppet>("a"), self =>
+        await Stage.In(node.Instance<Puppet>("a"), self =>
         {
             self.Self.Exit();
             return self.Others.Instance(probe.Address).PostDurableAsync("LAST WORDS").AsTask();
@@ -77,12 +57,12 @@ public abstract class DurableTests
     public async Task Waiting_mail_is_delivered_after_a_restart_without_a_call()
     {
         await using var node = await StartAsync(options => options.RetryDelay = TimeSpan.FromMinutes(1));
-        _stage.OnMessage = (_, message) => throw new ComponentException(-10_000);
+        Stage.OnMessage = (_, message) => throw new ComponentException(-10_000);
         await node.Instance<Puppet>("a").PostDurableAsync("ONE");
         await node.Instance<Puppet>("a").PostDurableAsync("TWO");
         await Eventually(1, async () => (await node.GetStatusAsync()).Nodes[0].Failures);
         using var probe = new Probe();
-        _stage.OnMessage = (self, message) => self.Others.Instance(probe.Address).PostDurableAsync(message.Id);
+        Stage.OnMessage = (self, message) => self.Others.Instance(probe.Address).PostDurableAsync(message.Id);
         await node.RestartAsync();
         await probe.ExpectAsync("ONE");
         await probe.ExpectAsync("TWO");
@@ -93,7 +73,7 @@ public abstract class DurableTests
     {
         await using var node = await StartAsync();
         var (tries, broken) = (0, true);
-        _stage.OnMessage = (self, message) =>
+        Stage.OnMessage = (self, message) =>
         {
             self.Saved.Number += message.As<long>();
             return message.Id == "POISON" && ++tries > 0 && broken ? throw new ComponentException(-10_007, "Bad\0news") : default;
@@ -119,7 +99,7 @@ public abstract class DurableTests
         await using var node = await StartAsync();
         CallOptions call = new() { IdempotencyKey = "call\0" }, post = new() { IdempotencyKey = "post" }, refused = new() { IdempotencyKey = "refused" };
         var refusals = 0;
-        var refuse = _stage.Script(_ => throw new ComponentException(-10_000 - ++refusals));
+        var refuse = Stage.Script(_ => throw new ComponentException(-10_000 - ++refusals));
         for (var round = 0; round < 2; round++)
         {
             Assert.All(await Task.WhenAll(Enumerable.Range(0, 5).Select(_ => node.Instance<Tally>("t").AddAsync(5, call).AsTask())), total => Assert.Equal(5, total));
@@ -144,7 +124,7 @@ public abstract class DurableTests
         for (var round = 0; round < 30; round++)
         {
             var draft = new SortedDictionary<string, int>(model, model.Comparer);
-            var turn = _stage.In(node.Instance<Puppet>("a"), async self =>
+            var turn = Stage.In(node.Instance<Puppet>("a"), async self =>
             {
                 var map = self.Self.Map<int>("m");
                 for (var i = 0; i < 12; i++)
@@ -198,14 +178,6 @@ public abstract class DurableTests
         newer = true;
         await node.RestartAsync();
         Assert.Equal(("kept", 2), (await node.Instance<NewerTally>("t").LabelAsync(null), await node.Instance<NewerTally>("t").AddAsync(0)));
-    }
-
-    [SkippableFact]
-    public async Task A_wave_of_instances_can_load_and_write_at_once()
-    {
-        await using var node = await StartAsync(options => options.Deadline = Patience);
-        Assert.Equal(5000, (await Task.WhenAll(Enumerable.Range(0, 5000).Select(i => node.Instance<Tally>($"{i}").AddAsync(1).AsTask()))).Sum());
-        Assert.Equal(5000, (await node.ListInstancesAsync(limit: 10_000)).Count);
     }
 
     [SkippableFact]

@@ -92,6 +92,17 @@ public sealed class GatewayTests
     }
 
     [Fact]
+    public async Task Only_its_own_user_can_take_up_a_clients_scope()
+    {
+        await using var node = await _stage.StartAsync(AddTokens);
+        Task<(Stream Stream, Welcome Welcome)> Dial(string token, string? scope) => Dialer.DialAsync(Endpoint.Parse(node.Node.Address), null, new() { Token = token, Scope = scope }, Patience, default);
+        var first = await Dial(Administrator, null);
+        var (other, same) = (await Dial(User, first.Welcome.Scope), await Dial(Administrator, first.Welcome.Scope));
+        Assert.Equal((false, true), (other.Welcome.Scope == first.Welcome.Scope, same.Welcome.Scope == first.Welcome.Scope));
+        foreach (var (stream, _) in new[] { first, other, same }) await stream.DisposeAsync();
+    }
+
+    [Fact]
     public async Task No_payload_chooses_a_type()
     {
         await using var node = await _stage.StartAsync(options => options.AddComponent<CornerShop>());
