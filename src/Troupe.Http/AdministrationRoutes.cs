@@ -15,10 +15,13 @@ internal static class AdministrationRoutes
         api.MapGet("/dead-letters", (HttpContext context, string? after, string? limit) => context.GetTroupe().ListDeadLettersAsync(after, Limit(limit))).WithSummary("Lists dead letters, oldest first.");
         api.MapGet("/dead-letters/{id}", async (HttpContext context, string id) => await context.GetTroupe().GetDeadLetterAsync(id).ConfigureAwait(false) ?? throw NoLetter()).WithSummary("One dead letter, with its data.");
         api.MapPost("/dead-letters/{id}/retry", async (HttpContext context, string id) => await context.GetTroupe().RetryDeadLetterAsync(id).ConfigureAwait(false) ? TypedResults.Accepted("") : throw NoLetter()).WithSummary("Posts a dead letter again, and removes it.");
-        api.MapDelete("/dead-letters/{id?}", async (HttpContext context, string? id) => new Purge(await context.GetTroupe().PurgeDeadLettersAsync(id).ConfigureAwait(false))).WithSummary("Removes one dead letter, or all.");
+        api.MapDelete("/dead-letters/{id?}", async (HttpContext context, string? id, string? all) => new Purge(await context.GetTroupe().PurgeDeadLettersAsync(Chosen(id, all)).ConfigureAwait(false))).WithSummary("Removes one dead letter, or with all=true every one.");
     }
 
     public static int Limit(string? text) => ((Value)(text ?? "1000")).As<int>();
+
+    // A script whose variable is empty must not remove them all.
+    private static string? Chosen(string? id, string? all) => id is null == ((Value)all).As<bool>() ? id : throw new ComponentException(ErrorNumber.InvalidArgument, "Give either a dead letter's ID or ?all=true.");
 
     private static ComponentException NoLetter() => new(ErrorNumber.NoInstance, "No dead letter has that ID. /v1/dead-letters lists them.");
 }

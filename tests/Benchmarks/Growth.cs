@@ -48,16 +48,20 @@ internal static class Growth
     public static async Task IdleAsync()
     {
         using var folder = new TempFolder();
-        foreach (var flags in new[] { new[] { "--data", folder.Path }, ["--store", await Postgres.NewDatabaseAsync()] })
+        var (alone, shared) = (await Postgres.NewDatabaseAsync(), await Postgres.NewDatabaseAsync());
+        List<(string Name, NodeProcess Node, TimeSpan Ready)> nodes = [];
+        foreach (var (name, flag, store) in Enumerable.Repeat(("one of three nodes", "--store", shared), 3).Prepend(("a cluster of one", "--store", alone)).Prepend(("on SQLite", "--data", folder.Path)))
         {
             var clock = Stopwatch.StartNew();
-            await using var node = await NodeProcess.StartAsync(["--samples", .. flags]);
-            var ready = clock.Elapsed;
-            await Task.Delay(TimeSpan.FromSeconds(10));
-            var before = Process.GetProcessById(node.Id).TotalProcessorTime;
-            await Task.Delay(TimeSpan.FromSeconds(10));
-            Console.WriteLine($"{flags[0],-8} ready after {ready.TotalSeconds:0.00} s; idle, {(Process.GetProcessById(node.Id).TotalProcessorTime - before).TotalSeconds / 10:P1} of a core");
+            nodes.Add((name, await NodeProcess.StartAsync("--samples", flag, store), clock.Elapsed));
         }
+        // For the first minute, most of the time is the JIT's second pass.
+        await Task.Delay(TimeSpan.FromSeconds(60));
+        var before = nodes.ConvertAll(entry => Process.GetProcessById(entry.Node.Id).TotalProcessorTime);
+        await Task.Delay(TimeSpan.FromSeconds(20));
+        foreach (var ((name, node, ready), used) in nodes.Zip(before))
+            Console.WriteLine($"{name,-20}ready after {ready.TotalSeconds:0.00} s; idle, {(Process.GetProcessById(node.Id).TotalProcessorTime - used).TotalSeconds / 20:P1} of a core");
+        foreach (var entry in nodes) await entry.Node.DisposeAsync();
     }
 
     /// <summary>Ten minutes at a steady rate, with instances, mail and idempotency keys that keep coming and going.</summary>

@@ -85,7 +85,8 @@ public sealed class HttpTests(SampleNode fixture) : IClassFixture<SampleNode>, I
         Assert.Equal(9007199254740993, (await _http.GetFromJsonAsync<JsonElement>($"/v1/dead-letters/{id}")).GetProperty("data").GetProperty("n").GetInt64());
         await PostAsync("/v1/instances", """{"component":"ECHO","name":"NOBODY"}""");
         Assert.Equal(HttpStatusCode.Accepted, (await PostAsync($"/v1/dead-letters/{id}/retry", "")).StatusCode);
-        Assert.Equal("""{"purged":0}""", await (await _http.DeleteAsync("/v1/dead-letters")).Content.ReadAsStringAsync());
+        Assert.Equal(HttpStatusCode.BadRequest, (await _http.DeleteAsync("/v1/dead-letters/")).StatusCode);
+        Assert.Equal("""{"purged":0}""", await (await _http.DeleteAsync("/v1/dead-letters?all=true")).Content.ReadAsStringAsync());
     }
 
     [Fact]

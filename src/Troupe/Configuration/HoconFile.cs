@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.RegularExpressions;
 using Akka.Configuration.Hocon;
 
@@ -17,6 +18,7 @@ internal static partial class HoconFile
             text = TextFile.Read(stream, MaxBytes);
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or FormatException or ArgumentException) { throw new FormatException($"{file} cannot be read: {e.Message} Name a HOCON file."); }
+        text = FillFromEnvironment(file, text);
         // The parser drops all after an unmatched brace without a word, recurses without a limit, and gives no line numbers.
         var bare = StringOrComment().Replace(text, match => match.Value[0] == '"' ? Regex.Replace(match.Value, @"[{}\[\]]", " ").Replace('"', ' ') : new string(' ', match.Length));
         CheckNesting(file, bare);
@@ -44,7 +46,7 @@ internal static partial class HoconFile
             if (value.IsObject())
                 foreach (var (key, member) in value.GetObject().Items)
                     Flatten(member, prefix + key, Regex.Match(bare[at..], $@"(?<![\w-]){Regex.Escape(key)}\s*[.=:{{]") is { Success: true } found ? at + found.Index : at, depth + 1);
-            else if (value.IsString()) settings.Add(new(name, value.GetString(), $"{file}:{LineOf(bare, at)}"));
+            else if (value.IsString()) settings.Add(new(name, TextOf(value), $"{file}:{LineOf(bare, at)}"));
             else
                 foreach (var (index, item) in value.GetArray().Index())
                 {
@@ -56,6 +58,27 @@ internal static partial class HoconFile
 
     /// <summary>HOCON allows a comma wherever it allows a new line, but Akka's parser fails on one after a brace.</summary>
     public static string Normalise(string text) => Regex.Replace(text, $"{StringOrComment()}|,", match => match.Value == "," ? "\n" : match.Value);
+
+    /// <summary>In HOCON a substitution that names no setting means a variable of the environment, which Akka's parser leaves out.</summary>
+    private static string FillFromEnvironment(string file, string text)
+    {
+        var code = StringOrComment().Replace(text, " ");
+        return Regex.Replace(text, $@"{StringOrComment()}|(?<field>(?<![\w.-])[\w.-]+[ \t]*[=:][ \t]*)?\$\{{(?<optional>\?)?(?<name>\w+)\}}(?<last>(?=[ \t]*(?:$|[,}}#]|//)))?", match =>
+        {
+            var (field, name) = (match.Groups["field"].Value, match.Groups["name"].Value);
+            if (name.Length == 0 || Regex.IsMatch(code, $@"(?<![\w.{{?-]){name}\s*[.=:{{]|(?<!\$)\{{{name}\s*[.=:{{]")) return match.Value;
+            if (Environment.GetEnvironmentVariable(name) is { Length: > 0 } value) return field + JsonSerializer.Serialize(value);
+            if (match.Groups["optional"].Success) return match.Groups["last"].Success ? "" : field;
+            throw new FormatException($"{file}:{LineOf(text, match.Index)}: {name} is neither a setting nor a variable of the environment. Set it, or write ${{?{name}}} if it may be missing.");
+        }, RegexOptions.Multiline);
+    }
+
+    /// <summary>The parser's own text drops blanks at the ends even inside quotes, which would change a password.</summary>
+    private static string? TextOf(HoconValue value)
+    {
+        var parts = value.Values.Select(part => part.GetString()).SkipWhile(string.IsNullOrWhiteSpace).Reverse().SkipWhile(string.IsNullOrWhiteSpace).Reverse();
+        return string.Concat(parts) is var text && text != "null" ? text : null;
+    }
 
     private static int LineOf(string text, int position) => text.AsSpan(0, position).Count('\n') + 1;
 

@@ -42,12 +42,29 @@ public sealed class ConfigurationTests : IDisposable
     [InlineData("app = a\nstore = postgres://user:secret@host/db", ":2: ")]
     [InlineData("app = a\nport 13001", ":2: ")]
     [InlineData("app = a\nbind =\nport = 1", ":2: ")]
+    [InlineData("port = 1\napp = ${UNSET_SAMPLE}", ":2: UNSET_SAMPLE is neither a setting nor a variable")]
     [InlineData("security.tokens = [{ user = one }]", "security.tokens.0.token is missing")]
     public void A_mistake_is_named_with_its_line(string text, string message)
     {
         var error = Assert.Throws<FormatException>(() => Read(_folder.Write("troupe.conf", text)));
         Assert.Contains(message, error.Message);
         Assert.DoesNotContain("secret", error.Message);
+    }
+
+    [Theory]
+    [InlineData("a = ${HOCON_SAMPLE}", "q\"b\\ $x #y {,} é\n")]
+    [InlineData("a = first\na = ${?HOCON_SAMPLE} # why", "q\"b\\ $x #y {,} é\n")]
+    [InlineData("a = \"<\"${HOCON_SAMPLE}\">\"", "<q\"b\\ $x #y {,} é\n>")]
+    [InlineData("a = first\na = ${?UNSET_SAMPLE}\nb { c = ${?UNSET_SAMPLE}, d = 1 }", "first")]
+    [InlineData("a = ${?UNSET_SAMPLE}rest", "rest")]
+    [InlineData("a =  \" padded \"  ", " padded ")]
+    [InlineData("a =  two words  ", "two words")]
+    [InlineData("a = \"${HOCON_SAMPLE}\" // ${UNSET_SAMPLE}", "${HOCON_SAMPLE}")]
+    [InlineData("HOCON_SAMPLE = setting\na = ${HOCON_SAMPLE}", "setting")]
+    public void Text_in_quotes_or_from_the_environment_is_taken_as_it_is(string text, string value)
+    {
+        Environment.SetEnvironmentVariable("HOCON_SAMPLE", "q\"b\\ $x #y {,} é\n");
+        Assert.Equal(value, new SettingsFile(_folder.Write("troupe.conf", text)).GetText("a"));
     }
 
     [Fact]
