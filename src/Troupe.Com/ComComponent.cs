@@ -1,12 +1,15 @@
 using System.Runtime.Versioning;
+using Microsoft.Extensions.Logging;
 
 namespace Troupe.Com;
 
 /// <summary>An instance that stands for one COM object.</summary>
 [SupportedOSPlatform("windows")]
-internal sealed class ComComponent(ComConnector connector, IReadOnlyDictionary<string, string> settings) : ForeignComponent
+internal sealed partial class ComComponent(ComConnector connector, IReadOnlyDictionary<string, string> settings) : ForeignComponent
 {
     private const string Ticket = "COM_TICKET";
+    // The flag of $ioprint.
+    private const int ConnectorRequests = 2;
     private static readonly TimeSpan CreationPatience = TimeSpan.FromSeconds(60), ReleasePatience = TimeSpan.FromSeconds(5);
     private ComObject? _object;
 
@@ -42,6 +45,7 @@ internal sealed class ComComponent(ComConnector connector, IReadOnlyDictionary<s
         {
             if (_object is null) await CreateAsync(cancellationToken).ConfigureAwait(false);
             var target = _object!;
+            LogRequest(Instance.Logger, Instance.Name, "calls", operation.LiteralName ?? operation.Name);
             var call = new Call(operation, arguments, new(connector, Troupe, target.Apartment, cancellationToken));
             var outputs = await target.Apartment.RunAsync(() => call.Run(target.Pointer), Release, cancellationToken).ConfigureAwait(false);
             try { return await AnswerAsync(operation, outputs).ConfigureAwait(false); }
@@ -51,6 +55,9 @@ internal sealed class ComComponent(ComConnector connector, IReadOnlyDictionary<s
         catch (OperationCanceledException) { throw new ComponentException(ErrorNumber.Timeout, $"The COM object did not finish {operation.Name} by its deadline, and may still do so."); }
     }
 
+    [LoggerMessage(ConnectorRequests, LogLevel.Debug, "COM: {Instance} {Request} {Subject}")]
+    private static partial void LogRequest(ILogger logger, string instance, string request, string subject);
+
     private static void Release(List<Output> outputs) => outputs.ForEach(output => _ = output.Object?.ReleaseAsync());
 
     private void Keep(ComObject created) => connector.Live[Instance.Handle.ToString()] = _object = created;
@@ -58,6 +65,7 @@ internal sealed class ComComponent(ComConnector connector, IReadOnlyDictionary<s
     private async Task CreateAsync(CancellationToken cancellationToken)
     {
         var creation = new Creation(Instance.Signature, settings, Instance.Properties);
+        LogRequest(Instance.Logger, Instance.Name, "creates", creation.Class);
         var apartment = new Apartment();
         try { Keep(await apartment.RunAsync(() => new ComObject(apartment, Activation.Create(creation, apartment)), late => _ = late.ReleaseAsync(), cancellationToken).ConfigureAwait(false)); }
         finally { apartment.Leave(); }

@@ -10,6 +10,9 @@ public sealed class ComConnector : IConnector
     /// <inheritdoc/>
     public string Name => Code;
 
+    /// <inheritdoc/>
+    public bool RunsAsyncCallsAsSync => true;
+
     /// <summary>The objects of this node's instances, by handle.</summary>
     internal ConcurrentDictionary<string, ComObject> Live { get; } = new();
 

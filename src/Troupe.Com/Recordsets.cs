@@ -17,7 +17,7 @@ internal static class Recordsets
         Variant fields = default;
         try
         {
-            fields = Dispatch.Get(recordset, "Fields");
+            fields = ObjectOf(recordset, "Fields");
             foreach (var column in columns)
             {
                 var ado = AdoType(column.Type.Kind);
@@ -48,8 +48,8 @@ internal static class Recordsets
         Variant fields = default;
         try
         {
-            fields = Dispatch.Get(recordset, "Fields");
-            var columns = Enumerable.Range(0, (int)Dispatch.Plain(fields.Pointer, "Count")!).Select(index => (string)WithField(fields, index, field => Dispatch.Plain(field, "Name"))!)
+            fields = ObjectOf(recordset, "Fields");
+            var columns = Enumerable.Range(0, Marshaller.Convert(Dispatch.Plain(fields.Pointer, "Count"), DataKind.Int).As<int>()).Select(index => $"{WithField(fields, index, field => Dispatch.Plain(field, "Name"))}")
                 .Select(name => type.Fields.FirstOrDefault(field => Alike(field.LiteralName ?? field.Name, name)) ?? new() { Name = name, Type = DataKind.Any }).ToList();
             List<Dictionary<string, Value>> rows = [];
             if (type.Kind == DataKind.Entity && Dispatch.Plain(recordset, "BOF") is false) Dispatch.Plain(recordset, "MoveFirst");
@@ -73,9 +73,18 @@ internal static class Recordsets
 
     private static bool Alike(string left, string right) => left.Replace("_", "", StringComparison.Ordinal).Equals(right.Replace("_", "", StringComparison.Ordinal), StringComparison.OrdinalIgnoreCase);
 
+    // Whatever a method returns is taken for a recordset, and calling through what is no object would end the process.
+    private static Variant ObjectOf(nint owner, string member, params object?[] arguments)
+    {
+        var found = Dispatch.Get(owner, member, arguments);
+        if (found is { Type: VarEnum.VT_DISPATCH, Pointer: not 0 }) return found;
+        found.Clear();
+        throw new ComponentException(ErrorNumber.InvalidArgument, $"It is no recordset: its {member} is not an object. Declare it as a handle.");
+    }
+
     private static object? WithField(Variant fields, int index, Func<nint, object?> action)
     {
-        var field = Dispatch.Get(fields.Pointer, "Item", index);
+        var field = ObjectOf(fields.Pointer, "Item", index);
         try { return action(field.Pointer); }
         finally { field.Clear(); }
     }

@@ -1,15 +1,9 @@
-using Troupe;
-using Troupe.Com;
+using System.Runtime.InteropServices;
+using System.Runtime.Loader;
 
-// A Windows node for the tests to call. It takes a folder with signatures, and runs until its input closes.
-List<Signature> signatures = [.. SignatureFiles.Load(Path.Combine(args[0], "sig"))];
-foreach (var (source, prefix) in new[] { ("Scripting.Dictionary", ""), ("Scripting.FileSystemObject", ""), (@"C:\windows\system32\scrrun.dll", "LIB_") })
-    signatures.AddRange(await ComImporter.ImportAsync(source, prefix));
-await using var node = await TroupeNode.StartAsync(options =>
-{
-    (options.Application, options.Port, options.DataDirectory) = ("WINDOWS", 0, Path.Combine(args[0], "data"));
-    options.AddConnector(new ComConnector()).AddComponents(typeof(Program).Assembly);
-    signatures.ForEach(signature => options.AddSignature(signature));
-});
-Console.WriteLine(node.Address);
-await Console.In.ReadToEndAsync();
+// Stands in for dotnet.exe, which no package has: it runs a portable program, so the tests get the very tool that was built.
+var resolver = new AssemblyDependencyResolver(args[0]);
+var context = AssemblyLoadContext.Default;
+context.Resolving += (_, name) => resolver.ResolveAssemblyToPath(name) is { } path ? context.LoadFromAssemblyPath(path) : null;
+context.ResolvingUnmanagedDll += (_, name) => resolver.ResolveUnmanagedDllToPath(name) is { } path ? NativeLibrary.Load(path) : 0;
+return (int)context.LoadFromAssemblyPath(args[0]).EntryPoint!.Invoke(null, [args[1..]])!;

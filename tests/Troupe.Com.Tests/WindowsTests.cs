@@ -2,6 +2,8 @@ namespace Troupe.Com.Tests;
 
 public sealed class WindowsTests(WineNode windows) : IClassFixture<WineNode>
 {
+    private static readonly CallOptions Async = new() { Async = true };
+
     [SkippableFact]
     public async Task Values_pass_through_methods_and_properties_unchanged()
     {
@@ -61,6 +63,73 @@ public sealed class WindowsTests(WineNode windows) : IClassFixture<WineNode>
         Assert.Equal("8 11 3 5 7 8209", (await code.ActivateAsync("KINDS", ["a", "T", "1", "1", "2026-01-02", "AQ=="])).Outputs["NAMES"]);
     }
 
+    // Wine's ADO cannot be called late-bound, so a script plays the recordset, its fields and each field.
+    [SkippableFact]
+    public async Task A_returned_recordset_becomes_an_entity_or_its_current_row_an_occurrence()
+    {
+        var code = await CodeAsync("""
+            Dim recordset, row, Count, BOF, EOF, Name, Value
+            Function Rows(self)
+              Set recordset = self
+              row = 2
+              Count = 2
+              BOF = False
+              EOF = False
+              Set Rows = self
+            End Function
+            Function Fields()
+              Set Fields = recordset
+            End Function
+            Sub MoveFirst()
+              row = 1
+            End Sub
+            Sub MoveNext()
+              row = row + 1
+              EOF = (row > 2)
+            End Sub
+            Function Item(index)
+              Name = "nr"
+              Value = row
+              If index = 1 Then Name = "DishName"
+              If index = 1 Then Value = Null
+              If index = 1 And row = 2 Then Value = "Soup"
+              Set Item = recordset
+            End Function
+            """);
+        Assert.Equal("""[{"NR":1,"DISH_NAME":null},{"NR":2,"DISH_NAME":"Soup"}]""", $"{await CallAsync(code, "ALL", Value.From(code.Handle))}");
+        Assert.Equal("""{"NR":2,"DISH_NAME":"Soup"}""", $"{await CallAsync(code, "CURRENT", Value.From(code.Handle))}");
+        var other = await CodeAsync("Function Rows(self)\nSet Rows = self\nEnd Function\nFunction Fields()\nFields = 7\nEnd Function");
+        Assert.Contains("no recordset", (await FailsAsync(-150, CallAsync(other, "ALL", Value.From(other.Handle)))).Message);
+    }
+
+    [SkippableFact]
+    public async Task An_asynchronous_call_waits_for_its_answer()
+    {
+        var dictionary = await NewAsync("DICTIONARY");
+        await dictionary.ActivateAsync("ADD", ["a", 1], Async);
+        await FailsAsync(-150, dictionary.ActivateAsync("ADD", ["a", 2], Async).AsTask());
+        Assert.Equal(1, (await dictionary.ActivateAsync("GET_COUNT", [], Async)).Result);
+    }
+
+    [SkippableFact]
+    public async Task The_assignment_file_beats_the_signature_and_requests_are_logged()
+    {
+        Assert.Equal(0, await CallAsync(await NewAsync("ASSIGNED"), "COUNT"));
+        await Check.Until(() => File.ReadAllText(windows.Folder["log/com.log"]).Contains(" calls COUNT"));
+        Assert.Matches(@"ASSIGNED: COM: \w+ creates Scripting.Dictionary", File.ReadAllText(windows.Folder["log/com.log"]));
+    }
+
+    [SkippableFact]
+    public async Task The_import_command_makes_only_the_named_class_creatable_and_refuses_an_unknown_one()
+    {
+        await windows.ConnectAsync();
+        string? ClassOf(string name) => SignatureFiles.Load(windows.Folder[$"sig/{name}.sig"]).Single().Properties.GetValueOrDefault("class");
+        Assert.Equal(("Scripting.FileSystemObject", null), (ClassOf("FILESYSTEMOBJECT"), ClassOf("TEXTSTREAM")));
+        var refused = await windows.TroupeAsync("com", "import", "No.Such", "--out", "none");
+        Assert.Equal(1, refused.ExitCode);
+        Assert.Matches("error -150: .*No.Such.*0x800401f3", refused.Error);
+    }
+
     [SkippableFact]
     public async Task COM_calls_a_Troupe_instance_which_can_call_back()
     {
@@ -98,7 +167,7 @@ public sealed class WindowsTests(WineNode windows) : IClassFixture<WineNode>
     public async Task Only_an_allowed_class_that_exists_is_created(string component, string className, string words)
     {
         var troupe = await windows.ConnectAsync();
-        Assert.Contains(words, (await FailsAsync(-155, troupe.NewInstanceAsync(component, instance: new() { Properties = new Dictionary<string, string> { ["CLASS"] = className } }).AsTask())).Message);
+        Assert.Contains(words, (await FailsAsync(-155, troupe.NewInstanceAsync(component, instance: With("CLASS", className)).AsTask())).Message);
     }
 
     [SkippableFact]
@@ -106,14 +175,26 @@ public sealed class WindowsTests(WineNode windows) : IClassFixture<WineNode>
     {
         await windows.ConnectAsync();
         using var folder = new TempFolder();
-        var assignments = folder.Write("a.asn", $"[PATHS]\n$WIN TCP:{windows.Address.Replace(':', '+')}|||WINDOWS\n[SERVICES_EXEC]\nDICTIONARY $WIN:DICTIONARY\n");
-        await using var linux = await NodeProcess.StartAsync("--asn", assignments, "--data", folder["data"]);
+        var assignments = folder.Write("a.asn", $"[PATHS]\n$WIN TCP:{windows.Address.Replace(':', '+')}|||WINDOWS\n[SERVICES_EXEC]\nDICTIONARY $WIN:DICTIONARY\nFILES $WIN:FILESYSTEMOBJECT\nSCRIPT $WIN:SCRIPT");
+        await using var linux = await NodeProcess.StartAsync("--asn", assignments, "--data", folder["data"], "--samples");
         await using var troupe = await TroupeClient.ConnectAsync(linux.Address);
         Assert.True((await troupe.GetSignaturesAsync()).Any(signature => signature.Name == "DICTIONARY"), linux.Log);
         var dictionary = await troupe.NewInstanceAsync("DICTIONARY");
         await CallAsync(dictionary, "ADD", "a", "b");
         Assert.Equal("b", await CallAsync(dictionary, "GET_ITEM", "a"));
-        Assert.Equal("0x800a01c9", (await FailsAsync(-150, CallAsync(dictionary, "ADD", "a", "b"))).Additional["HRESULT"]);
+        Assert.Equal("0x800a01c9", (await FailsAsync(-150, dictionary.ActivateAsync("ADD", ["a", "b"], Async).AsTask())).Additional["HRESULT"]);
+
+        var stream = troupe.Instance((await CallAsync(await troupe.NewInstanceAsync("FILES"), "CREATETEXTFILE", $"Z:{folder["a.txt"]}", "-", "UT_OPTIONAL")).As<Handle>());
+        await CallAsync(stream, "WRITE", "hello");
+        await troupe.DeleteInstanceAsync($"{stream.Handle}");
+        Assert.Equal("hello", File.ReadAllText(folder["a.txt"]));
+
+        Assert.Contains("0x800401f3", (await FailsAsync(-155, troupe.NewInstanceAsync("SCRIPT", instance: With("CLASS", "No.Such")).AsTask())).Message);
+        var script = await troupe.NewInstanceAsync("SCRIPT", instance: With("CONTEXT", "INPROC"));
+        await CallAsync(script, "SET_LANGUAGE", "VBScript");
+        await CallAsync(script, "ADD_OBJECT", "echo", Value.From(new Handle("ECHO")), "-");
+        await CallAsync(script, "ADD_OBJECT", "items", Value.From(dictionary.Handle), "-");
+        Assert.Equal("b", await CallAsync(script, "EVAL", """echo.Say(items.Item("a"))"""));
     }
 
     [SkippableFact]
@@ -139,6 +220,8 @@ public sealed class WindowsTests(WineNode windows) : IClassFixture<WineNode>
         await CallAsync(registry, "ERASE", parent, "RegKeys");
         await FailsAsync(-1118, CallAsync(registry, "READ", "", $@"{key}\word"));
     }
+
+    private static InstanceOptions With(string name, string value) => new() { Properties = new Dictionary<string, string> { [name] = value } };
 
     private static async Task<Value> CallAsync(InstanceRef instance, string operation, params Value[] arguments) => (await instance.ActivateAsync(operation, arguments)).Result;
 

@@ -72,6 +72,15 @@ public sealed class JavaTests : IDisposable
     }
 
     [Fact]
+    public async Task One_file_of_mappings_serves_whichever_components_are_generated()
+    {
+        foreach (var name in new[] { "CART", "STOCK" }) SignatureFiles.Save(new() { Name = name }, _folder["sig"]);
+        var outcome = await Programs.TroupeAsync("java", "generate", "cart", "--signatures", _folder["sig"], "--out", _folder["out"], "--mappings", _folder.Write("map", "CART.name = Basket\nSTOCK.name = Shelf"));
+        Assert.Contains("1 component ", outcome.Text);
+        Assert.Equal([_folder["out/src/main/java/troupe/components/Basket.java"]], Directory.GetFiles(_folder["out/src/main/java/troupe/components"]));
+    }
+
+    [Fact]
     public void A_signature_can_carry_its_mappings() => Assert.Contains("public long second(IntHolder a)", new JavaGenerator().Generate([Signature.Parse("""
         { "name": "C", "properties": { "java.name": "Mine" }, "operations": [{ "name": "O", "properties": { "java.name": "second", "java.return": "b" }, "parameters": [
           { "name": "A", "type": "int", "direction": "out" }, { "name": "B", "type": "int", "direction": "out", "properties": { "java.type": "long" } }] }] }

@@ -31,6 +31,17 @@ public sealed class LogTests : FolderTests
         Assert.Equal([Folder[$"log/{Environment.UserName}_{Environment.ProcessId}.log"], Folder["app.asn"]], Directory.GetFiles(Folder.Path, "*", SearchOption.AllDirectories).OrderDescending());
     }
 
+    [Theory]
+    [InlineData("", IoPrint.Sql, true)]
+    [InlineData("$IOPRINT 32", IoPrint.SystemCalls, true)]
+    [InlineData("$IOPRINT 0", IoPrint.Sql, false)]
+    [InlineData("$PUTMESS_LOGFILE NONE", IoPrint.Sql, false)]
+    public void Ioprint_beats_pri_and_above_zero_gives_the_frame_a_file(string settings, IoPrint pri, bool logged)
+    {
+        using (var frame = new MessageFrame(Assign($"[SETTINGS]\n{settings}"), pri)) frame.Put("sql", IoPrint.Sql);
+        Assert.Equal(logged ? ["sql"] : [], Directory.GetFiles(Folder.Path, $"troupe_node_{Environment.ProcessId}.log").Select(file => File.ReadLines(file).Last()));
+    }
+
     [Fact]
     public void Rotation_keeps_the_newest_lines_within_the_total()
     {

@@ -20,6 +20,39 @@ public sealed class ToolTests : IDisposable
     }
 
     [Fact]
+    public async Task An_assignment_file_sends_services_to_an_address_with_a_login_and_logs_the_requests()
+    {
+        const string Token = "a-token-of-sufficient-length-0123456789";
+        await using var site = await Site.StartAsync(application => application.MapTroupeSoap(), options => options.AddComponent<Store>().Tokens.Add(new(Token, "shop")));
+        var signature = (await Wsdl.ImportAsync($"{site.Url.Replace("://", $"://shop:{Token}@")}/soap/STORE?wsdl", new() { Address = "http://127.0.0.1:1/" })).Signatures.Single();
+        foreach (var name in new[] { "BY_LINE", "BY_PATH", "WRONG" }) SignatureFiles.Save(signature with { Name = name, Id = default }, _folder["sig"]);
+        var file = _folder.Write("app.asn", $"""
+            [SETTINGS]
+            $IOPRINT 2
+            $PUTMESS_LOG_FILE {_folder["frame.log"]}
+            [DRIVER_SETTINGS]
+            SOP U2.0
+            USYS$SOP_PARAMS euser=shop, epass={Token} ign=hp
+            [PATHS]
+            $SHOP SOP:{site.Url}/soap/STORE
+            [SERVICES_EXEC]
+            BY_LINE $SOP:BY_LINE svc={site.Url}/soap/STORE
+            WRONG   $SHOP:WRONG epass=wrong
+            *       $SHOP:*
+            """);
+        await using var node = await NodeProcess.StartAsync("--signatures", _folder["sig"], "--data", _folder["data"], "--asn", file);
+        await using (var client = await TroupeClient.ConnectAsync(node.Address))
+        {
+            foreach (var name in new[] { "BY_LINE", "BY_PATH" }) Assert.Equal("é", (await client.Instance(name).ActivateAsync("SAY", ["é"])).Result);
+            Assert.Equal("HTTP 401", (await Check.Fails(-150, client.Instance("WRONG").ActivateAsync("SAY", ["é"]))).Additional["CODE"]);
+        }
+        await node.StopAsync();
+        var log = await File.ReadAllTextAsync(_folder["frame.log"]);
+        Assert.Contains($"SOP: BY_PATH.SAY calls {site.Url}/soap/STORE", log);
+        Assert.DoesNotContain(Token, log + node.Log);
+    }
+
+    [Fact]
     public async Task An_assignment_file_sets_callbacks_and_limits_faults()
     {
         var file = _folder.Write("app.asn", "[SETTINGS]\n$soap_callin_cb = [self], GATE\n$SOAP_CALLIN_FAULT=Limited\n[DRIVER_SETTINGS]\nUSYS$SOP_PARAMS callback=ONE,TWO\n");

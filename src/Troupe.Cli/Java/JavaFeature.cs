@@ -27,9 +27,13 @@ internal sealed class JavaFeature : Feature
         var generator = new JavaGenerator { Package = arguments.GetRequiredValue(Package) };
         if (arguments.GetValue(Mappings) is { } file) ReadMappings(file, generator.Mappings);
         var signatures = await LoadAsync(arguments, cancellationToken);
+        var all = signatures;
         if (arguments.GetValue(Components) is [_, ..] names)
             signatures = [.. names.Distinct(StringComparer.OrdinalIgnoreCase).Select(name => signatures.FirstOrDefault(signature => signature.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
                 ?? throw new FormatException($"There is no signature {name}. Name no component to generate all."))];
+        // One file of mappings serves all components, whichever are generated now.
+        var others = all.Select(signature => signature.Name).Except(signatures.Select(signature => signature.Name)).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        foreach (var key in generator.Mappings.Keys.Where(key => others.Contains(key.Split('.')[0])).ToList()) generator.Mappings.Remove(key);
         var folder = arguments.GetRequiredValue(Folder);
         List<string> written = [];
         foreach (var (name, text) in generator.Generate(signatures))

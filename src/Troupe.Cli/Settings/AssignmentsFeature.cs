@@ -8,11 +8,12 @@ namespace Troupe.Cli;
 internal sealed class AssignmentsFeature : Feature
 {
     private static readonly Option<string?> Asn = new("--asn") { Description = "An assignment file to apply.", HelpName = "FILE" };
+    private static readonly Option<string?> Pri = new("--pri", "/pri") { Description = "What the message frame logs, as a sum of the flags of $ioprint. $IOPRINT in an assignment file wins.", HelpName = "N" };
     private static readonly string[] UsedSettings = ["$PUTMESS_LOG_FILE", "$TRANSCRIPT_LOG_FILE", "$IOPRINT", "$SYS_CHARSET", "$FILELOAD_SINGLE_LINE", "$SOAP_CALLIN_CB", "$SOAP_CALLIN_FAULT"];
 
     public override int Order => 2;
 
-    public override IEnumerable<Option> NodeFlags => [Asn];
+    public override IEnumerable<Option> NodeFlags => [Asn, Pri];
 
     public override IEnumerable<Command> Commands
     {
@@ -41,16 +42,22 @@ internal sealed class AssignmentsFeature : Feature
         WarnOfUnused(assignments);
 
         var limit = startup.Configuration.GetBytes("limits.file-bytes", 64 << 20) is > 0 and <= 1 << 30 and var bytes ? (int)bytes : throw startup.Configuration.Problem("limits.file-bytes", "must be from 1 byte to 1GiB");
-        startup.Options.Services.AddSingleton(assignments).AddSingleton(new ApplicationSettings(assignments)).AddSingleton(new ApplicationFiles(assignments) { MaxBytes = limit }).AddSingleton(_ => StartFrame(assignments));
+        if (startup.Arguments.GetValue(Pri) is { } flags) startup.Configuration.Override("log.ioprint", flags, Pri.Name);
+        if (assignments.Find("SETTINGS", "$IOPRINT") is { } sum) startup.Configuration.Override("log.ioprint", sum.Value, sum.Source);
+        var ioPrint = (IoPrint)startup.Configuration.GetNumber("log.ioprint", 0);
+        startup.Options.Services.AddSingleton(assignments)
+            .AddSingleton(services => new ApplicationSettings(assignments, services.GetRequiredService<ILogger<ApplicationSettings>>()))
+            .AddSingleton(services => new ApplicationFiles(assignments, services.GetRequiredService<ILogger<ApplicationFiles>>()) { MaxBytes = limit })
+            .AddSingleton(_ => StartFrame(assignments, ioPrint))
+            .AddSingleton<ILoggerProvider>(services => services.GetRequiredService<MessageFrame>());
         startup.Builder.Configuration.AddAssignments(assignments);
-        if (assignments.Entries.Count == 0) return;
-        startup.Options.Services.AddSingleton<ILoggerProvider>(services => services.GetRequiredService<MessageFrame>());
-        if (assignments.GetSetting("$IOPRINT") is not (null or "0")) startup.Builder.Logging.AddFilter<MessageFrame>("Troupe", LogLevel.Debug);
+        // The frame does its own filtering, because a component may set $ioprint at any time.
+        startup.Builder.Logging.AddFilter<MessageFrame>("Troupe", LogLevel.Debug);
     }
 
-    private static MessageFrame StartFrame(Assignments assignments)
+    private static MessageFrame StartFrame(Assignments assignments, IoPrint ioPrint)
     {
-        try { return new(assignments); }
+        try { return new(assignments, ioPrint); }
         catch (ComponentException e) { throw new FormatException(e.Message, e); }
     }
 

@@ -12,6 +12,11 @@ internal static partial class PathText
 
     public static string? ComponentConnector(string path) => CodeOf(path) switch { "SOP" => "soap", "COM" => "com", _ => null };
 
+    /// <summary>The target, user and password of <c>CON:target|user|password</c>, as far as they are given.</summary>
+    public static string[] FieldsOf(string path) => (path.Split(':', 2).ElementAtOrDefault(1) ?? "").Split('|', 3, StringSplitOptions.TrimEntries);
+
+    public static string Unquoted(string value) => value is ['"', .. var inner, '"'] ? inner : value;
+
     public static bool HasDatabase(string path) => path.Split('|', 4) is [.., var last] && Database().IsMatch(last);
 
     public static InstancePath InstancePathOf(Assignment line)
@@ -28,7 +33,7 @@ internal static partial class PathText
 
     /// <summary>Options written as <c>name=value</c> or <c>name:value</c>, between blanks or commas.</summary>
     public static IEnumerable<(string Name, string Value)> Options(string? text) =>
-        Option().Matches(text ?? "").Select(match => (match.Groups[1].Value, match.Groups[2].Success ? match.Groups[2].Value.Trim('"') : "true"));
+        Option().Matches(text ?? "").Select(match => (match.Groups[1].Value, match.Groups[2].Success ? Unquoted(match.Groups[2].Value) : "true"));
 
     [GeneratedRegex(@"\+\s*(\$|[A-Za-z]{3}:)")]
     private static partial Regex Database();
@@ -36,6 +41,7 @@ internal static partial class PathText
     [GeneratedRegex(@"/[A-Za-z].*$")]
     private static partial Regex Switches();
 
-    [GeneratedRegex("""([\w.-]+)(?:\s*[=:]\s*("[^"]*"|\S*[^\s,]))?""")]
+    // A comma belongs to the value, unless a blank or another option follows it.
+    [GeneratedRegex("""([\w.-]+)(?:\s*[=:]\s*("[^"]*"|(?:[^\s,]|,(?=\S)(?![\w.-]+[=:]))*))?""")]
     private static partial Regex Option();
 }

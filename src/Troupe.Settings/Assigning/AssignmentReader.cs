@@ -11,11 +11,15 @@ internal sealed class AssignmentReader(Assignments owner, List<string> warnings)
     private readonly List<string> _open = [];
     private int _files;
     private long _characters;
+    private string? _charset;
 
     public void Read(string file)
     {
         _open.Add(file);
-        foreach (var entry in IniFile.Load(file, assignment: true).Statements)
+        var read = IniFile.Load(file, assignment: true, _charset);
+        warnings.AddRange(read.Warnings);
+        if (read.Find("SETTINGS", "$SYS_CHARSET") is { } own) _charset = Charsets.CodePage(own.Value) is null ? null : own.Value;
+        foreach (var entry in read.Statements)
         {
             var source = $"{file}:{entry.Line}";
             Count(entry.Key.Length + entry.Value.Length, source);

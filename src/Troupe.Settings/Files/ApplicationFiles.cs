@@ -1,4 +1,5 @@
 using System.Text;
+using Microsoft.Extensions.Logging;
 
 namespace Troupe.Settings;
 
@@ -15,7 +16,8 @@ public enum FileFormat
 
 /// <summary><c>fileload</c> and <c>filedump</c>. Failures are -4 (cannot open), -12 (cannot read, write or convert), -1118 (unknown character set) and -1202 (too large).</summary>
 /// <param name="assignments">Gives <c>[FILES]</c>, <c>$SYS_CHARSET</c> and <c>$FILELOAD_SINGLE_LINE</c>.</param>
-public sealed class ApplicationFiles(Assignments? assignments = null)
+/// <param name="logger">Gets each load and dump as <see cref="IoPrint.SystemCalls"/>, and a warning where a file's encoding is assumed.</param>
+public sealed class ApplicationFiles(Assignments? assignments = null, ILogger? logger = null)
 {
     private const int MaxNameBytes = 255;
     private readonly Assignments _assignments = assignments ?? Assignments.Load(null);
@@ -24,7 +26,9 @@ public sealed class ApplicationFiles(Assignments? assignments = null)
     public int MaxBytes { get; init; } = 64 << 20;
 
     /// <summary>The same without <c>[FILES]</c> redirection: <c>lfileload</c> and <c>lfiledump</c>.</summary>
-    public ApplicationFiles Local => new(_assignments) { MaxBytes = MaxBytes, IsLocal = true };
+    public ApplicationFiles Local => new(_assignments) { MaxBytes = MaxBytes, IsLocal = true, CallLog = CallLog };
+
+    private CallLog CallLog { get; init; } = new(logger);
 
     private bool IsLocal { get; init; }
 
@@ -35,16 +39,16 @@ public sealed class ApplicationFiles(Assignments? assignments = null)
     /// <param name="charset">Its character set if it has no byte order mark; by default <c>$SYS_CHARSET</c>, or else UTF-8 or Windows-1252.</param>
     public string LoadText(string path, string? charset = null)
     {
-        var text = Charsets.Load(LoadRaw(path), charset ?? SystemCharset, Errors.Quote(path));
+        var text = Charsets.Load(LoadRaw(path), charset ?? SystemCharset, Errors.Quote(path), CallLog.WarnOnce);
         return text is "\n" or "\r" or "\r\n" && _assignments.IsOn("$FILELOAD_SINGLE_LINE") ? "" : text;
     }
 
     /// <summary>Reads a file's bytes.</summary>
-    public byte[] LoadRaw(string path) => Locate(path) switch
+    public byte[] LoadRaw(string path) => CallLog.Run(IsLocal ? "lfileload" : "fileload", path, () => Locate(path) switch
     {
         (var file, null) => Disk.Read(file, MaxBytes),
         var (file, entry) => Archives.Read(file, entry, MaxBytes),
-    };
+    }, bytes => $"{bytes.Length} bytes");
 
     /// <summary>Reads a file's bytes, and puts a <c>#</c> before them.</summary>
     public byte[] LoadImage(string path) => [(byte)'#', .. LoadRaw(path)];
@@ -86,7 +90,10 @@ public sealed class ApplicationFiles(Assignments? assignments = null)
 
     private static long StatusOf(int error) => error == Errors.Open ? error : -1;
 
-    private int Dump(string path, bool append, Func<byte[], byte[]> contentAfter)
+    private int Dump(string path, bool append, Func<byte[], byte[]> contentAfter) =>
+        CallLog.Run(IsLocal ? "lfiledump" : "filedump", path, () => Write(path, append, contentAfter), count => $"{count} bytes");
+
+    private int Write(string path, bool append, Func<byte[], byte[]> contentAfter)
     {
         var (location, entry) = Locate(path);
         byte[] added = [];

@@ -1,11 +1,10 @@
 using System.Globalization;
 using System.Text;
 using System.Text.RegularExpressions;
-using System.Text.Unicode;
 
 namespace Troupe.Settings;
 
-/// <summary>Finds a file's encoding. Every encoding here throws rather than replace a character.</summary>
+/// <summary>Character sets by name and by mark. Every encoding here throws rather than replace a character.</summary>
 internal static partial class Charsets
 {
     public static readonly Encoding Utf8Strict = new UTF8Encoding(false, true);
@@ -22,24 +21,8 @@ internal static partial class Charsets
         _ => null,
     };
 
-    /// <summary>The encoding of a file that has no mark, and whose reader named none.</summary>
-    public static Encoding Detect(ReadOnlySpan<byte> bytes, string file)
-    {
-        if (bytes is [not 0, 0, ..]) return Get("UTF-16LE");
-        if (bytes is [0, not 0, ..]) return Get("UTF-16BE");
-        if (Utf8.IsValid(bytes)) return Utf8Strict;
-        var (line, run, symbols) = (1, 0, 0);
-        for (var i = 0; i < bytes.Length; i++)
-        {
-            if (bytes[i] == '\n') line++;
-            // Western text has no long runs of accented letters and assorted symbols, but double-byte text looks just so.
-            (run, symbols) = bytes[i] <= 0xA0 ? (0, 0) : (run + 1, symbols + (bytes[i] < 0xC0 && (run == 0 || bytes[i] != bytes[i - 1]) ? 1 : 0));
-            if (run >= 10 && symbols >= 4) throw new ComponentException(Errors.ReadWrite, $"{file}:{line}: this line is neither UTF-8 nor Windows-1252, and its code page cannot be told. Save the file as UTF-8.");
-            if (bytes[i..] is [0xC3, >= 0x80 and <= 0xBF, ..] or [0xE2, 0x80 or 0x82, >= 0x80 and <= 0xBF, ..])
-                throw new ComponentException(Errors.ReadWrite, $"{file}:{line}: this line is UTF-8, but other parts of the file are not. Save all of it in one encoding.");
-        }
-        return Get("CP1252");
-    }
+    /// <summary>A character set in which a settings file can be written without a mark: one that extends ASCII, and is not UTF-8. Otherwise null.</summary>
+    public static Encoding? CodePage(string? name) => name is not null && Find(name) is { } encoding and not UTF8Encoding && encoding.GetBytes("[a]").AsSpan().SequenceEqual("[a]"u8) ? encoding : null;
 
     public static string Decode(ReadOnlySpan<byte> bytes, Encoding encoding, string file)
     {
@@ -58,12 +41,19 @@ internal static partial class Charsets
     }
 
     /// <summary>The rules of <c>fileload</c>: a named byte order, else the mark, else an XML declaration, else the character set.</summary>
-    public static string Load(byte[] bytes, string? charset, string file)
+    public static string Load(byte[] bytes, string? charset, string file, Action<string> warn)
     {
         var named = charset is null ? null : Get(charset);
         var ordered = named is UnicodeEncoding or UTF32Encoding && char.IsLetter(charset![^1]);
-        var (encoding, skip) = ordered ? (named!, 0) : Mark(bytes) ?? (Declared(bytes, file) ?? named ?? Detect(bytes, file), 0);
+        var (encoding, skip) = ordered ? (named!, 0) : Mark(bytes) ?? (Declared(bytes, file) ?? named ?? Detect(), 0);
         return XmlEncoding().Replace(Decode(bytes.AsSpan(skip), encoding, file), "$1", 1);
+
+        Encoding Detect()
+        {
+            var (found, warning) = Detection.Of(bytes, file, "name its character set in the call or with $SYS_CHARSET");
+            if (warning is not null) warn(warning);
+            return found;
+        }
     }
 
     private static Encoding? Declared(byte[] bytes, string file)

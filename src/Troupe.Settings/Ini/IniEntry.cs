@@ -18,7 +18,7 @@ public sealed class IniEntry
     public int Line { get; }
 
     /// <summary>Whether it is a name alone, with neither <c>=</c> nor a value.</summary>
-    public bool IsSwitch { get; internal init; }
+    internal bool IsSwitch { get; init; }
 
     internal Extent Extent { get; init; }
 }

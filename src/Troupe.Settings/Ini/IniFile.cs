@@ -22,12 +22,17 @@ public sealed class IniFile
     /// <summary>Every entry in the file's order, also those before the first header.</summary>
     public IEnumerable<IniEntry> Entries => Statements.Where(entry => !IniParser.IsInclude(entry.Key));
 
+    /// <summary>What had to be assumed to read the file, with its line.</summary>
+    public IReadOnlyList<string> Warnings { get; private init; } = [];
+
     internal IReadOnlyList<IniEntry> Statements => _parsed.Statements;
 
     private string LineEnd => _text.AsSpan().IndexOfAny('\r', '\n') is >= 0 and var at ? _text.AsSpan(at).StartsWith("\r\n") ? "\r\n" : $"{_text[at]}" : Environment.NewLine;
 
-    /// <summary>Reads a file in UTF-8, UTF-16, UTF-32 or Windows-1252. A name that ends in .asn selects the rules of assignment files.</summary>
-    public static IniFile Load(string path) => Load(path, IsAssignment(path));
+    /// <summary>Reads a file. A name that ends in .asn selects the rules of assignment files.</summary>
+    /// <param name="path">The file.</param>
+    /// <param name="charset">Its code page if it is not in Unicode. By default an .asn file's own <c>$SYS_CHARSET</c>, or else Windows-1252 with a warning.</param>
+    public static IniFile Load(string path, string? charset = null) => Load(path, IsAssignment(path), charset);
 
     /// <summary>Reads text.</summary>
     /// <param name="text">The file's content; empty for a new file.</param>
@@ -35,19 +40,25 @@ public sealed class IniFile
     public static IniFile Parse(string text, bool assignment = false) => new(text ?? throw new ArgumentNullException(nameof(text)), assignment, "text");
 
     /// <summary>Reads a file, edits it and replaces it in one step, in its own encoding. Other writers wait; if the edit throws, nothing changes.</summary>
-    public static void Edit(string path, Action<IniFile> edit)
+    /// <param name="path">The file.</param>
+    /// <param name="edit">Makes the changes.</param>
+    /// <param name="charset">As for <see cref="Load(string, string)"/>.</param>
+    public static void Edit(string path, Action<IniFile> edit, string? charset = null)
     {
         ArgumentNullException.ThrowIfNull(edit);
         Disk.Open(path).Dispose();
         Disk.Exclusively(path, target =>
         {
-            var (text, encoding, mark) = Decode(Disk.Read(target, MaxBytes), path);
-            var file = new IniFile(text, IsAssignment(path), path);
+            var original = Disk.Read(target, MaxBytes);
+            var read = IniText.Decode(original, path, IsAssignment(path), charset);
+            var file = new IniFile(read.Text, IsAssignment(path), path) { Warnings = read.Warnings };
             edit(file);
-            if (file._text == text) return;
-            byte[] bytes = [.. mark, .. Charsets.Encode(file._text, encoding, path)];
+            if (file._text == read.Text) return;
+            var bytes = read.Encode(file._text, path);
             if (bytes.Length > MaxBytes) throw Disk.TooLarge(path, MaxBytes);
-            if (Decode(bytes, path).Text != file._text) throw new ComponentException(Errors.ReadWrite, $"{path} would be taken for another encoding after this change. Nothing was written; save it as UTF-8 first.");
+            // Some double-byte code pages have two spellings of one character.
+            if (!read.Encode(read.Text, path).AsSpan().SequenceEqual(original) || IniText.Decode(bytes, path, IsAssignment(path), charset).Text != file._text)
+                throw new ComponentException(Errors.ReadWrite, $"{path} would not read the same in its encoding after this change. Nothing was written; save it as UTF-8 first.");
             Disk.Replace(target, stream => stream.Write(bytes));
         });
     }
@@ -107,20 +118,16 @@ public sealed class IniFile
     /// <summary>The file's text.</summary>
     public override string ToString() => _text;
 
-    internal static IniFile Load(string path, bool assignment) => new(Decode(Disk.Read(path, MaxBytes), path).Text, assignment, path);
+    internal static IniFile Load(string path, bool assignment, string? charset)
+    {
+        var read = IniText.Decode(Disk.Read(path, MaxBytes), path, assignment, charset);
+        return new(read.Text, assignment, path) { Warnings = read.Warnings };
+    }
 
     private static bool IsAssignment(string path) => Path.GetExtension(path).Equals(".asn", StringComparison.OrdinalIgnoreCase);
 
     private static bool IsBreak(char c) => c is '\r' or '\n' or '\0' or '\f' or '\v' or '\x1A' or '\x85' or '\u2028' or '\u2029';
 
-    private static (string Text, Encoding Encoding, byte[] Mark) Decode(byte[] bytes, string path)
-    {
-        var (encoding, skip) = Charsets.Mark(bytes) ?? (Charsets.Detect(bytes, path), 0);
-        var text = Charsets.Decode(bytes.AsSpan(skip), encoding, path);
-        return text.IndexOf('\0', StringComparison.Ordinal) is >= 0 and var at
-            ? throw new ComponentException(Errors.ReadWrite, $"{path}:{text.AsSpan(0, at).Count('\n') + 1}: this line holds a NUL character, so the file is not text in one encoding. Save it as UTF-8.")
-            : (text, encoding, bytes[..skip]);
-    }
 
     private IEnumerable<IniEntry> All(string section, string key)
     {

@@ -136,7 +136,7 @@ internal sealed class LogFile(LogFileSetting setting, string workingFolder, Time
         if (_reported && !_stopped) return;
         _reported = true;
         var what = _stopped ? "could not be rotated, so logging to it has stopped" : "could not be written, so its lines are dropped until it can";
-        try { File.AppendAllText(Path.Combine(workingFolder, $"troupe_node_{Environment.ProcessId}.log"), $"{setting.Path} {what}: {error.Message}{Environment.NewLine}"); }
+        try { File.AppendAllText(LogFileSetting.DefaultPath(workingFolder), $"{setting.Path} {what}: {error.Message}{Environment.NewLine}"); }
         catch (Exception e) when (Errors.IsIo(e)) { _reported = false; }
     }
 }

@@ -6,9 +6,14 @@ namespace Troupe.Settings;
 /// <summary>The value of <c>$PUTMESS_LOG_FILE</c> or <c>$TRANSCRIPT_LOG_FILE</c>. A count of 0 means that the file does not rotate.</summary>
 internal sealed partial record LogFileSetting(string Path, bool Append, long TotalBytes, int Count)
 {
-    private const int LeastKilobytes = 3;
+    private const int LeastKilobytes = 3, DefaultKilobytes = 10_000;
 
     public long SegmentBytes => Count == 0 ? long.MaxValue : TotalBytes / Count;
+
+    /// <summary>The file that takes what has no other.</summary>
+    public static string DefaultPath(string workingFolder) => System.IO.Path.Combine(workingFolder, $"troupe_node_{Environment.ProcessId}.log");
+
+    public static LogFileSetting Default(string workingFolder) => new(DefaultPath(workingFolder), false, DefaultKilobytes * 1024L, 2);
 
     public static LogFileSetting? Parse(Assignment? line, Assignments assignments, DateTimeOffset now)
     {
@@ -39,7 +44,7 @@ internal sealed partial record LogFileSetting(string Path, bool Append, long Tot
                 _ => Environment.ProcessId.ToString(CultureInfo.InvariantCulture),
             };
         });
-        var kilobytes = total ?? 10_000;
+        var kilobytes = total ?? DefaultKilobytes;
         return new(assignments.Locate(path), append, kilobytes * 1024L, total is null && count is null ? 0 : Math.Clamp(count ?? 2, 2, kilobytes / LeastKilobytes));
     }
 

@@ -19,14 +19,17 @@ public sealed class MessageFrame : ILoggerProvider
     private int _characters;
 
     /// <summary>Starts the files that <c>$PUTMESS_LOG_FILE</c> and <c>$TRANSCRIPT_LOG_FILE</c> name, and reads <c>$IOPRINT</c>.</summary>
+    /// <param name="assignments">Holds those settings.</param>
+    /// <param name="ioPrint"><c>/pri</c>: the flags if there is no <c>$IOPRINT</c>. With any flag, the frame has a file even if none is named.</param>
+    /// <param name="time">The clock of the time stamps.</param>
     /// <exception cref="ComponentException">-1118 if one of those is malformed; -4 if it names a drive or folder that is not defined.</exception>
-    public MessageFrame(Assignments? assignments = null, TimeProvider? time = null)
+    public MessageFrame(Assignments? assignments = null, IoPrint ioPrint = IoPrint.None, TimeProvider? time = null)
     {
-        (assignments, _time) = (assignments ?? Assignments.Load(null), time ?? TimeProvider.System);
+        (assignments, IoPrint, _time) = (assignments ?? Assignments.Load(null), ioPrint, time ?? TimeProvider.System);
         if (assignments.Find("SETTINGS", "$IOPRINT") is { } line)
             IoPrint = int.TryParse(line.Value, NumberStyles.None, CultureInfo.InvariantCulture, out var sum) ? (IoPrint)sum : throw Errors.Argument($"{line.Source}: $IOPRINT is {Errors.Quote(line.Value)}. Give a sum of its flags, such as 96.");
         var now = _time.GetLocalNow();
-        var frame = LogFileSetting.Parse(assignments.Find("SETTINGS", "$PUTMESS_LOG_FILE"), assignments, now);
+        var frame = assignments.Find("SETTINGS", "$PUTMESS_LOG_FILE") is { } named ? LogFileSetting.Parse(named, assignments, now) : IoPrint == IoPrint.None ? null : LogFileSetting.Default(assignments.WorkingFolder);
         var transcript = LogFileSetting.Parse(assignments.Find("SETTINGS", "$TRANSCRIPT_LOG_FILE"), assignments, now);
         var shared = frame is not null && frame.Path.Equals(transcript?.Path, StringComparison.OrdinalIgnoreCase);
         if (shared) frame = (frame!.Count > 0 ? frame : transcript! with { Path = frame.Path }) with { Append = frame.Append || transcript!.Append };
@@ -108,10 +111,10 @@ public sealed class MessageFrame : ILoggerProvider
 
         public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
         {
-            if (!IsEnabled(logLevel) || (logLevel < LogLevel.Information && (eventId.Id > 255 || ((IoPrint)eventId.Id & frame.IoPrint) == 0))) return;
+            if (!IsEnabled(logLevel) || (logLevel < LogLevel.Information && (eventId.Id is < 0 or > 255 || ((IoPrint)eventId.Id & frame.IoPrint) == 0))) return;
             var line = Tidy(string.Create(CultureInfo.InvariantCulture, $"{frame._time.GetUtcNow():yyyy-MM-ddTHH:mm:ss.fff}Z {logLevel} {category}: {formatter(state, exception)}{(exception is null ? "" : $"\n{exception}")}"));
             frame.Add(line);
-            if ((_runtime || logLevel >= LogLevel.Warning) && frame._transcriptFile != frame._frameFile) frame._transcriptFile?.Add(line);
+            if (logLevel >= (_runtime ? LogLevel.Information : LogLevel.Warning) && frame._transcriptFile != frame._frameFile) frame._transcriptFile?.Add(line);
         }
     }
 }

@@ -1,3 +1,5 @@
+using Microsoft.Extensions.Logging;
+
 namespace Troupe.Settings;
 
 /// <summary>
@@ -9,9 +11,20 @@ public sealed class ApplicationSettings
     private const int MaxValue = 1023;
     private readonly Assignments _assignments;
     private readonly RuntimeSettings _runtime;
+    private readonly CallLog _log;
 
-    /// <summary>Takes its working folder and installation folders from the assignments, if there are any.</summary>
-    public ApplicationSettings(Assignments? assignments = null) => _runtime = new(_assignments = assignments ?? Assignments.Load(null));
+    /// <summary>Makes one, with runtime settings of its own.</summary>
+    /// <param name="assignments">Gives the working folder, the installation folders and <c>$SYS_CHARSET</c>.</param>
+    /// <param name="logger">Gets each change as <see cref="IoPrint.SystemCalls"/>, and a warning where a file's encoding is assumed.</param>
+    public ApplicationSettings(Assignments? assignments = null, ILogger? logger = null)
+    {
+        (_assignments, _log) = (assignments ?? Assignments.Load(null), new(logger));
+        _runtime = new(_assignments, Load);
+        if (_assignments.GetSetting("$SYS_CHARSET") is var system && Charsets.CodePage(system) is not null) Charset = system;
+    }
+
+    /// <summary>The code page of files that are not in Unicode; by default <c>$SYS_CHARSET</c>.</summary>
+    public string? Charset { get; init; }
 
     /// <summary>A value; for a topic that lists, the names that match, as a list in the form of <see cref="ItemList"/>.</summary>
     public string Get(string source, string setting, SettingTopic topic = SettingTopic.IniData)
@@ -19,7 +32,7 @@ public sealed class ApplicationSettings
         Check(source, setting, topic);
         return topic switch
         {
-            SettingTopic.IniData => ValueIn(SettingKey.Parse(setting), IniFile.Load(FileOf(source))),
+            SettingTopic.IniData => ValueIn(SettingKey.Parse(setting), Load(FileOf(source))),
             SettingTopic.UsysData => _runtime.With(RuntimeFile(source), file => ValueIn(RuntimeSettings.Key(setting), file)),
             SettingTopic.EnvData => Environment.GetEnvironmentVariable(setting),
             SettingTopic.RegData when OperatingSystem.IsWindows() => RegistrySettings.Get(source, setting),
@@ -35,8 +48,8 @@ public sealed class ApplicationSettings
         Check(source, profile, topic);
         return topic switch
         {
-            SettingTopic.IniSettings => Names(IniFile.Load(FileOf(source))),
-            SettingTopic.IniSections => Sections(IniFile.Load(FileOf(source))),
+            SettingTopic.IniSettings => Names(Load(FileOf(source))),
+            SettingTopic.IniSections => Sections(Load(FileOf(source))),
             SettingTopic.UsysSettings => _runtime.With(RuntimeFile(source), Names),
             SettingTopic.UsysSections => _runtime.With(RuntimeFile(source), Sections),
             SettingTopic.EnvVars => Wildcards.Filter(Environment.GetEnvironmentVariables().Keys.Cast<string>().Order(StringComparer.Ordinal), profile),
@@ -104,7 +117,18 @@ public sealed class ApplicationSettings
         if (setting.Length == 0 || setting.AsSpan().ContainsAny('=', '\0')) throw Errors.Argument($"{Errors.Quote(setting)} is not the name of an environment variable. Give one without = in it.");
     }
 
-    private void Change(string source, string setting, string? value, SettingTopic topic)
+    private IniFile Load(string file) => Warn(IniFile.Load(file, Charset));
+
+    private IniFile Warn(IniFile file)
+    {
+        foreach (var warning in file.Warnings) _log.WarnOnce(warning);
+        return file;
+    }
+
+    private void Change(string source, string setting, string? value, SettingTopic topic) => _log.Run(value is null ? "deletesetting" : "$setting", $"{topic} {source} {setting}",
+        () => Write(source, setting, value, topic) ? value is null ? "deleted" : "set" : throw Missing(source, setting), outcome => outcome);
+
+    private bool Write(string source, string setting, string? value, SettingTopic topic)
     {
         Check(source, setting, topic);
         var found = true;
@@ -112,7 +136,7 @@ public sealed class ApplicationSettings
         {
             case SettingTopic.IniData:
                 var (section, name) = SettingKey.Parse(setting);
-                IniFile.Edit(FileOf(source), value is null ? file => found = file.Remove(section, name) : file => file.Set(section, name, value));
+                IniFile.Edit(FileOf(source), value is null ? file => found = Warn(file).Remove(section, name) : file => Warn(file).Set(section, name, value), Charset);
                 break;
             case SettingTopic.UsysData:
                 found = _runtime.Change(RuntimeFile(source), RuntimeSettings.Key(setting), value);
@@ -131,7 +155,7 @@ public sealed class ApplicationSettings
             default:
                 throw Errors.Argument($"{topic} is a list, and cannot be changed. Use a topic that ends in Data.");
         }
-        if (!found) throw Missing(source, setting);
+        return found;
     }
 
     private string FileOf(string source)

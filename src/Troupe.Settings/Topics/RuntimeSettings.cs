@@ -1,7 +1,7 @@
 namespace Troupe.Settings;
 
 /// <summary>The USYS topics: an .ini file's values, under changes that stay in memory. <c>[paths]</c> holds WORKDIR and the installation folders.</summary>
-internal sealed class RuntimeSettings(Assignments assignments)
+internal sealed class RuntimeSettings(Assignments assignments, Func<string, IniFile> load)
 {
     private const string Paths = "paths";
     private readonly Lock _gate = new();
@@ -11,7 +11,7 @@ internal sealed class RuntimeSettings(Assignments assignments)
     {
         lock (_gate)
         {
-            if (!_files.TryGetValue(file ?? "", out var values)) _files[file ?? ""] = values = file is null ? IniFile.Parse("") : IniFile.Load(file);
+            if (!_files.TryGetValue(file ?? "", out var values)) _files[file ?? ""] = values = file is null ? IniFile.Parse("") : load(file);
             values.AddSection(Paths);
             foreach (var (name, folder) in assignments.Folders.Append(new("workdir", assignments.WorkingFolder))) values.Set(Paths, name.ToLowerInvariant(), folder.Trim());
             return action(values);

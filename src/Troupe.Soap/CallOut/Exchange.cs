@@ -13,6 +13,8 @@ internal sealed class Exchange
         _style = Get("style") ?? throw new FormatException($"The signature of {signature.Name}.{operation.Name} has no SOAP properties. Make it with 'troupe wsdl import'.");
     }
 
+    public string Operation => _operation.Name;
+
     public string? Address => Get("address");
 
     public string Action => Get("action") ?? "";

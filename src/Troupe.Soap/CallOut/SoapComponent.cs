@@ -15,7 +15,7 @@ internal sealed class SoapComponent(Signature signature, Func<Transport> open, s
             (var status, envelope) = await CallBackAsync(instances, callback, "PRE", envelope, operation).ConfigureAwait(false);
             if (status == 1) return Step("REQUEST", () => call.Answer(envelope));
         }
-        (envelope, var failure) = await transport.SendAsync(call, envelope, Turn.CancellationToken).ConfigureAwait(false);
+        (envelope, var failure) = await transport.SendAsync(call, envelope, Instance.Logger, Turn.CancellationToken).ConfigureAwait(false);
         foreach (var callback in Enumerable.Reverse(callbacks)) (_, envelope) = await CallBackAsync(instances, callback, "POST", envelope, operation).ConfigureAwait(false);
         return failure is null ? Step("REQUEST", () => call.Answer(envelope)) : throw (FaultIn(envelope) ?? failure);
     }

@@ -5,6 +5,7 @@ using System.Security.Cryptography;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using System.Text.RegularExpressions;
+using Microsoft.Extensions.Logging;
 
 namespace Troupe.Soap;
 
@@ -13,9 +14,10 @@ namespace Troupe.Soap;
 internal sealed partial class Transport
 {
     private const int MaxResponseBytes = 64 << 20;
+    // The flag of $ioprint.
+    private const int ConnectorRequests = 2;
     private static readonly string[] Known = ["connector", "address", "timeout", "callback", "user", "password", "token", "authentication", "certificate", "key", "authority"];
-    // Assignment files pass on these options of Uniface's connector, which have no use here.
-    private static readonly string[] Ignored = ["wsdl", "wuser", "wpass", "scheme", "ign"];
+
     private readonly string _component;
     private readonly IReadOnlyDictionary<string, string> _settings;
     private readonly string _authentication;
@@ -25,7 +27,7 @@ internal sealed partial class Transport
     public Transport(string component, IReadOnlyDictionary<string, string> settings)
     {
         (_component, _settings) = (component, settings);
-        if (settings.Keys.Except([.. Known, .. Ignored], StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown) throw Bad(unknown, $"is unknown. Use {string.Join(", ", Known)}");
+        if (settings.Keys.Except(Known, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } unknown) throw Bad(unknown, $"is unknown. Use {string.Join(", ", Known)}");
         _authentication = Get("authentication")?.ToLowerInvariant() ?? "basic";
         if (_authentication is not ("basic" or "challenge" or "wsse")) throw Bad("authentication", "must be basic, challenge or wsse");
         var time = Time().Match(Get("timeout") ?? "25s");
@@ -50,10 +52,11 @@ internal sealed partial class Transport
     }
 
     /// <summary>The response, and the error to report if its status is bad and it holds no fault.</summary>
-    public async Task<(string Text, ComponentException? Failure)> SendAsync(Exchange call, string envelope, CancellationToken cancellationToken)
+    public async Task<(string Text, ComponentException? Failure)> SendAsync(Exchange call, string envelope, ILogger logger, CancellationToken cancellationToken)
     {
         var address = AddressOf(call);
         var shown = Urls.WithoutSecrets(address.AbsoluteUri);
+        LogRequest(logger, _component, call.Operation, shown);
         using var request = new HttpRequestMessage(HttpMethod.Post, address) { Content = new StringContent(XmlText.WithoutDeclaration(envelope), Encoding.UTF8, call.Version == Ns.Soap12 ? "application/soap+xml" : "text/xml") };
         var action = $"\"{string.Concat(call.Action.EnumerateRunes().Select(rune => rune.Value is < ' ' or > '~' or '"' or '\\' ? Uri.EscapeDataString(rune.ToString()) : rune.ToString()))}\"";
         if (call.Version == Ns.Soap11) request.Headers.Add("SOAPAction", action);
@@ -79,6 +82,9 @@ internal sealed partial class Transport
             throw CallOutError.At("INVOCATION", (e as HttpRequestException)?.HttpRequestError.ToString() ?? "InvalidResponse", $"{shown}: {e.GetBaseException().Message}");
         }
     }
+
+    [LoggerMessage(ConnectorRequests, LogLevel.Debug, "SOP: {Component}.{Operation} calls {Address}")]
+    private static partial void LogRequest(ILogger logger, string component, string operation, string address);
 
     private Uri AddressOf(Exchange call) => (Get("address") ?? call.Address ?? "") is var text && Uri.TryCreate(text, UriKind.Absolute, out var address) && address.IsWeb() ? address
         : throw CallOutError.At("INSTANCE", "Client", $"The service's address '{Urls.WithoutSecrets(text)}' is not an HTTP URL. Set components.{_component}.address.");

@@ -19,16 +19,25 @@ public sealed class WsdlImport
     {
         var path = Path.Combine(Directory.CreateDirectory(Path.Combine(folder, entity.Model)).FullName, $"{entity.Name}.json");
         var json = entity.ToJson(_dataOnly);
-        if (File.Exists(path)) return new ModelFile(path, Kept: true, Differs: File.ReadAllText(path).ReplaceLineEndings("\n") != json);
+        if (File.Exists(path)) return new ModelFile(path, kept: true, differs: File.ReadAllText(path).ReplaceLineEndings("\n") != json);
         var draft = $"{path}.{Guid.NewGuid():N}.tmp";
         File.WriteAllText(draft, json);
         File.Move(draft, path);
-        return new ModelFile(path, Kept: false, Differs: false);
+        return new ModelFile(path, kept: false, differs: false);
     });
 }
 
 /// <summary>The file of a model entity.</summary>
-/// <param name="Path">Where it is.</param>
-/// <param name="Kept">Whether it was there already, and was left alone.</param>
-/// <param name="Differs">Whether what was kept differs from the WSDL's definition.</param>
-public sealed record ModelFile(string Path, bool Kept, bool Differs);
+public sealed class ModelFile
+{
+    internal ModelFile(string path, bool kept, bool differs) => (Path, Kept, Differs) = (path, kept, differs);
+
+    /// <summary>Where it is.</summary>
+    public string Path { get; }
+
+    /// <summary>Whether it was there already, and was left alone.</summary>
+    public bool Kept { get; }
+
+    /// <summary>Whether what was kept differs from the WSDL's definition.</summary>
+    public bool Differs { get; }
+}

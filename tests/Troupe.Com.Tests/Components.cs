@@ -1,6 +1,6 @@
 using Troupe.Settings;
 
-namespace Troupe.Com.Host;
+namespace Troupe.Com.Tests;
 
 public sealed class Callee : Component
 {

@@ -1,0 +1,35 @@
+using System.Text;
+using System.Text.RegularExpressions;
+using System.Text.Unicode;
+
+namespace Troupe.Settings;
+
+/// <summary>The text of a settings file, and how it is encoded.</summary>
+internal sealed partial record IniText(string Text, Encoding Encoding, byte[] Mark, string[] Warnings)
+{
+    public static IniText Decode(byte[] bytes, string path, bool assignment, string? charset)
+    {
+        if (charset is not null) _ = Charsets.Get(charset);
+        string? warning = null;
+        var (encoding, skip) = Charsets.Mark(bytes) ?? (Unmarked(), 0);
+        var text = Charsets.Decode(bytes.AsSpan(skip), encoding, path);
+        return text.IndexOf('\0', StringComparison.Ordinal) is >= 0 and var at
+            ? throw new ComponentException(Errors.ReadWrite, $"{path}:{text.AsSpan(0, at).Count('\n') + 1}: this line holds a NUL character, so the file is not text in one encoding. Save it as UTF-8.")
+            : new(text, encoding, bytes[..skip], warning is null ? [] : [warning]);
+
+        // Text in a code page is almost never valid UTF-8 by chance. Plain ASCII is both, and then the code page decides how a change is written.
+        Encoding Unmarked()
+        {
+            if (Detection.Wide(bytes) is null && (Ascii.IsValid(bytes) || !Utf8.IsValid(bytes)) && Charsets.CodePage((assignment ? Declared(bytes) : null) ?? charset) is { } page) return page;
+            (var found, warning) = Detection.Of(bytes, path, "name its character set with $SYS_CHARSET or --charset");
+            return found;
+        }
+    }
+
+    public byte[] Encode(string text, string path) => [.. Mark, .. Charsets.Encode(text, Encoding, path)];
+
+    private static string? Declared(byte[] bytes) => SystemCharset().Matches(Encoding.Latin1.GetString(bytes)) is [.., var last] ? last.Groups[1].Value : null;
+
+    [GeneratedRegex(@"(?<![^\r\n])[ \t]*\$SYS_?CHARSET[ \t=]+([A-Z0-9_-]+)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    private static partial Regex SystemCharset();
+}

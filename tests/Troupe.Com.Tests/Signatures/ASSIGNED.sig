@@ -1,0 +1,1 @@
+{ "name": "ASSIGNED", "properties": { "class": "No.Such", "context": "LOCAL" }, "operations": [{ "name": "COUNT", "result": "int" }] }
