@@ -58,19 +58,11 @@ public sealed class ClusterTests : IAsyncLifetime, IDisposable
         (await nodes[0].TroupeAsync("status", "--token", admin)).IsRefusal(1, "TLS");
         (await nodes[0].TroupeAsync("status", "--token", admin, "--authority", _folder["theirs/authority.pem"])).IsRefusal(1, "-21");
         (await nodes[0].TroupeAsync("status", "--token", File.ReadAllText(_folder["ours/client.token"]).Trim(), "--authority", authority)).IsRefusal(1, "-180");
-        foreach (var certificate in new[] { null, X509Certificate2.CreateFromPemFile(_folder["theirs/node.pem"], _folder["theirs/node.key"]) })
-        {
-            // Even with the cluster's secret, the port answers nobody who lacks its certificate.
-            using var socket = new TcpClient("127.0.0.1", clusterPort);
-            await using var stream = new SslStream(socket.GetStream());
-            var refused = await Record.ExceptionAsync(async () =>
-            {
-                await stream.AuthenticateAsClientAsync(new SslClientAuthenticationOptions { TargetHost = "localhost", CertificateChainPolicy = Trusting(authority), ClientCertificates = certificate is null ? null : [certificate] });
-                await stream.WriteAsync(System.Text.Encoding.ASCII.GetBytes((string)(await Postgres.ExecuteAsync(store, "SELECT value FROM troupe_troupe.meta WHERE name = 'secret'"))!));
-                await stream.ReadExactlyAsync(new byte[1]).AsTask().WaitAsync(Check.Patience);
-            });
-            Assert.True(refused is IOException or System.Security.Authentication.AuthenticationException, $"{refused}");
-        }
+        var secret = (string)(await Postgres.ExecuteAsync(store, "SELECT value FROM troupe_troupe.meta WHERE name = 'secret'"))!;
+        Assert.True(await AdmitsAsync(clusterPort, "ours", secret));
+        Assert.False(await AdmitsAsync(clusterPort, "ours", new string('x', secret.Length)));
+        Assert.False(await AdmitsAsync(clusterPort, "theirs", secret));
+        Assert.False(await AdmitsAsync(clusterPort, null, secret));
 
         await using var client = await TroupeClient.ConnectAsync(nodes[0].Address, options => (options.Token, options.AuthorityFile) = (admin, authority));
         for (var i = 0; i < 10; i++) await client.Instance($"COUNTER/{i}").ActivateAsync("ADD", [1]);
@@ -111,6 +103,22 @@ public sealed class ClusterTests : IAsyncLifetime, IDisposable
         }
         Assert.Equal(expected, spans.Order(StringComparer.Ordinal));
         Assert.Contains(nodes[0].Log.Split('\n'), line => line.StartsWith('{') && JsonElement.Parse(line).GetProperty("State").TryGetProperty("Node", out _));
+    }
+
+    /// <summary>Greets the membership port as a node would, with the certificate in that folder.</summary>
+    private async Task<bool> AdmitsAsync(int port, string? folder, string secret)
+    {
+        using var certificate = folder is null ? null : X509Certificate2.CreateFromPemFile(_folder[$"{folder}/node.pem"], _folder[$"{folder}/node.key"]);
+        using var socket = new TcpClient("127.0.0.1", port);
+        await using var stream = new SslStream(socket.GetStream());
+        byte[] greeting = [.. System.Text.Encoding.ASCII.GetBytes(secret), .. Guid.NewGuid().ToByteArray(), 0];
+        try
+        {
+            await stream.AuthenticateAsClientAsync(new SslClientAuthenticationOptions { TargetHost = "localhost", CertificateChainPolicy = Trusting(_folder["ours/authority.pem"]), ClientCertificates = certificate is null ? null : [certificate] });
+            await stream.WriteAsync(greeting);
+            return stream.ReadByte() == 1;
+        }
+        catch (Exception e) when (e is IOException or System.Security.Authentication.AuthenticationException) { return false; }
     }
 
     private static X509ChainPolicy Trusting(string authority)

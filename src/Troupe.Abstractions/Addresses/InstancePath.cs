@@ -9,11 +9,11 @@ public sealed record InstancePath
 {
     internal const int DefaultPort = 13001;
 
-    internal InstancePath(string connector, string host, int port, string user, string application) =>
-        (Connector, Host, Port, User, Application) = (connector, host.ToUpperInvariant(), port, user.ToUpperInvariant(), application.ToUpperInvariant());
+    internal InstancePath(string protocol, string host, int port, string user, string application) =>
+        (Protocol, Host, Port, User, Application) = (protocol, host.ToUpperInvariant(), port, user.ToUpperInvariant(), application.ToUpperInvariant());
 
     /// <summary><c>TCP</c>, or <c>TLS</c> for an encrypted link.</summary>
-    public string Connector { get; }
+    public string Protocol { get; }
 
     /// <summary>The router's host, without brackets; <c>LOCALHOST</c> if omitted.</summary>
     public string Host { get; }
@@ -36,8 +36,8 @@ public sealed record InstancePath
         ComponentException Bad(string why) =>
             new(ErrorNumber.InvalidPath, $"{Excerpt.Of(text.Split('|')[0])} is not a valid instance path: {why}. Write TCP:host+port|user||application.");
 
-        var connector = text.Length > 3 && text[3] == ':' ? text[..3].ToUpperInvariant() : "";
-        if (connector is not ("TCP" or "TLS")) throw Bad("it must start with TCP: or TLS:");
+        var protocol = text.Length > 3 && text[3] == ':' ? text[..3].ToUpperInvariant() : "";
+        if (protocol is not ("TCP" or "TLS")) throw Bad("it must start with TCP: or TLS:");
         if (parts.Length > 4) throw Bad("it has more than four fields");
         var endpoint = parts[0].Split('+', 2);
         var port = DefaultPort;
@@ -49,11 +49,11 @@ public sealed record InstancePath
         var (user, application) = (parts.ElementAtOrDefault(1) ?? "", parts.ElementAtOrDefault(3) ?? "");
         if (user.Length > 0 && !IsUser(user)) throw Bad("a user has at most 64 letters, digits and . _ - @ \\");
         if (application.Length > 0 && !IsApplication(application)) throw Bad("an application has at most 32 letters, digits, _ and -");
-        return new(connector, host, port, user, application);
+        return new(protocol, host, port, user, application);
     }
 
     /// <summary>The path in upper case, with its defaults filled in.</summary>
-    public override string ToString() => $"{Connector}:{(Host.Contains(':', StringComparison.Ordinal) ? $"[{Host}]" : Host)}+{Port}|{User}||{Application}";
+    public override string ToString() => $"{Protocol}:{(Host.Contains(':', StringComparison.Ordinal) ? $"[{Host}]" : Host)}+{Port}|{User}||{Application}";
 
     internal static bool IsUser(string user) => user.Length is > 0 and <= 64 && user.All(c => char.IsLetterOrDigit(c) || c is '.' or '_' or '-' or '@' or '\\');
 

@@ -32,7 +32,7 @@ internal sealed class BorrowedSignatures(Assignments assignments, NodeOptions op
 
     private async Task<IReadOnlyList<Signature>?> AskAsync(InstancePath path)
     {
-        var (router, secure) = (RouterOf(path), path.Connector == "TLS");
+        var (router, secure) = (RouterOf(path), path.Protocol == "TLS");
         var token = options.Routers.FirstOrDefault(listed => listed.Key.Equals(router, StringComparison.OrdinalIgnoreCase)).Value;
         using var patience = new CancellationTokenSource(Patience);
         try

@@ -60,7 +60,7 @@ internal static class AkkaSystem
             """);
     }
 
-    /// <summary>It bounds both a hand-off's wait for turns and the stall after a lost hand-off message, so it is just under a call's deadline.</summary>
+    /// <summary>Calls wait while their shard is handed over, so the wait for its running turns must end just under a call's deadline.</summary>
     public static TimeSpan HandOffTimeout(NodeOptions options) => TimeSpan.FromSeconds(Math.Max(12, (int)(options.Deadline.TotalSeconds * 0.87)));
 
     public static ActorSystem Create(NodeRuntime node, string settings, ActorSystemSetup setup)
