@@ -13,7 +13,7 @@ internal sealed unsafe class Call(OperationSignature operation, IReadOnlyList<Va
     public List<Output> Run(nint target)
     {
         if (Resolve(target) is not var (member, name, sets)) return [];
-        var destination = Creation.Find(operation.Properties, "result")?.ToUpperInvariant();
+        var destination = operation.Properties.Find("result")?.ToUpperInvariant();
         var receiver = destination == "OUT" ? operation.Parameters.FirstOrDefault(parameter => parameter.Direction == ParameterDirection.Out) : null;
         var parameters = operation.Parameters.Where(parameter => !ReferenceEquals(parameter, receiver)).ToList();
         // One slot for each parameter, and a last one for the result. They stay put while COM holds pointers to them.
@@ -30,7 +30,7 @@ internal sealed unsafe class Call(OperationSignature operation, IReadOnlyList<Va
                 var position = parameter.Direction == ParameterDirection.Out ? -1 : input++;
                 var value = position >= 0 && position < arguments.Count ? arguments[position] : default;
                 slots[index] = position >= 0 && IsOmitted(parameter, value) ? Variant.Missing : marshaller.ToCom(value, parameter.Type, placeholder: position < 0);
-                var asVariant = parameter.Type.Kind == DataKind.Any || slots[index].Type is VarEnum.VT_EMPTY or VarEnum.VT_NULL || Creation.Find(parameter.Properties, "variant") is "true";
+                var asVariant = parameter.Type.Kind == DataKind.Any || slots[index].Type is VarEnum.VT_EMPTY or VarEnum.VT_NULL || parameter.Properties.Find("variant") is "true";
                 passed[index] = parameter.Direction == ParameterDirection.In || slots[index].IsMissing ? slots[index] : Variant.ReferenceTo(ref slots[index], asVariant);
             }
             var count = passed.Length;

@@ -107,7 +107,7 @@ internal sealed partial class ComComponent(ComConnector connector, IReadOnlyDict
         try
         {
             var component = output.Type.Name ?? (await Troupe.GetSignaturesAsync().ConfigureAwait(false))
-                .FirstOrDefault(signature => output.Interface is not null && output.Interface.Equals(Creation.Find(signature.Properties, "interface"), StringComparison.OrdinalIgnoreCase))?.Name
+                .FirstOrDefault(signature => output.Interface is not null && output.Interface.Equals(signature.Properties.Find("interface"), StringComparison.OrdinalIgnoreCase))?.Name
                 ?? throw new ComFault(ComFault.TypeMismatch, $"No signature describes the returned {output.Interface ?? "object"}. Load one, and give its name in the handle's type");
             return (await Troupe.NewHandleAsync(component, new() { Attached = false, Async = false, Properties = new Dictionary<string, string> { [Ticket] = ticket } }).ConfigureAwait(false)).Handle;
         }

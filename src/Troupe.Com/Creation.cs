@@ -7,23 +7,23 @@ internal sealed class Creation
 
     public Creation(Signature signature, IReadOnlyDictionary<string, string> settings, IReadOnlyDictionary<string, string> properties)
     {
-        string? Configured(string name) => Find(settings, name) ?? Find(signature.Properties, name);
+        string? Configured(string name) => settings.Find(name) ?? signature.Properties.Find(name);
 
         string? Permitted(string name, string list, params string?[] own)
         {
-            if (Find(properties, name) is not { } asked) return own.FirstOrDefault(value => value is not null);
+            if (properties.Find(name) is not { } asked) return own.FirstOrDefault(value => value is not null);
             return own.Concat((Configured(list) ?? "").Split(',', StringSplitOptions.TrimEntries)).Contains(asked, StringComparer.OrdinalIgnoreCase) ? asked
                 : throw new ComponentException(ErrorNumber.AccessDenied, $"{signature.Name} does not allow this {name}. Add it to components.{signature.Name}.{list}.");
         }
 
-        Class = Permitted("CLASS", "allow-classes", Find(settings, "class"), Find(signature.Properties, "class"), signature.LiteralName)
+        Class = Permitted("CLASS", "allow-classes", settings.Find("class"), signature.Properties.Find("class"), signature.LiteralName)
             ?? throw new ComponentException(ErrorNumber.InvalidArgument, $"{signature.Name} has no COM class. Get it from the object that returns it, or set components.{signature.Name}.class.");
-        Server = Permitted("SERVER", "allow-servers", Find(settings, "server"), Find(signature.Properties, "server"));
-        User = Find(properties, "user") ?? Configured("user");
+        Server = Permitted("SERVER", "allow-servers", settings.Find("server"), signature.Properties.Find("server"));
+        User = properties.Find("user") ?? Configured("user");
         // A configured password belongs to the configured user on the configured server, and goes nowhere else.
         var asConfigured = Same(Server, Configured("server")) && Same(User, Configured("user"));
-        Password = Find(properties, "password", trim: false) ?? (asConfigured ? Find(settings, "password", trim: false) ?? Find(signature.Properties, "password", trim: false) : null);
-        Context = (Find(properties, "context") ?? Configured("context"))?.ToUpperInvariant() switch
+        Password = properties.Find("password", trim: false) ?? (asConfigured ? settings.Find("password", trim: false) ?? signature.Properties.Find("password", trim: false) : null);
+        Context = (properties.Find("context") ?? Configured("context"))?.ToUpperInvariant() switch
         {
             null => Server is null ? InProcess | Local : Remote,
             "INPROC" => InProcess,
@@ -42,9 +42,6 @@ internal sealed class Creation
     public string? User { get; }
 
     public string? Password { get; }
-
-    public static string? Find(IReadOnlyDictionary<string, string> values, string name, bool trim = true) =>
-        values.FirstOrDefault(pair => Same(pair.Key.Trim(), name)).Value is { } value && !string.IsNullOrWhiteSpace(value) ? trim ? value.Trim() : value : null;
 
     private static bool Same(string? left, string? right) => string.Equals(left, right, StringComparison.OrdinalIgnoreCase);
 }

@@ -7,7 +7,8 @@ internal static class Errors
 
     public static ComponentException Argument(string message) => new(ErrorNumber.InvalidArgument, message);
 
-    public static string Quote(string text) => $"'{string.Concat(text.Take(120).Select(c => char.IsControl(c) ? $"\\x{(int)c:X2}" : $"{c}"))}{(text.Length > 120 ? "…" : "")}'";
+    /// <summary>A file's name comes last in its path, which a short excerpt would cut off.</summary>
+    public static string QuotePath(string path) => $"'{Excerpt.OneLine(path, 1024)}'";
 
     public static bool IsIo(Exception e) => e is IOException or UnauthorizedAccessException or InvalidDataException or NotSupportedException;
 

@@ -52,6 +52,32 @@ public sealed class EncodingTests : FolderTests
     [InlineData(12001)]
     public void Wide_text_needs_no_mark(int page) => Assert.Equal("Привет\r\n", new ApplicationFiles().LoadText(Write("a.txt", Encode("Привет\r\n", page))));
 
+    [Theory]
+    [InlineData(65001, false, "\n")]
+    [InlineData(65001, true, "\r\n")]
+    [InlineData(1200, true, "\r\n")]
+    [InlineData(1201, false, "\r")]
+    [InlineData(12000, true, "\n")]
+    [InlineData(1252, false, "\r\n")]
+    public void Every_kind_of_settings_file_reads_alike(int page, bool mark, string end)
+    {
+        string Saved(string name, string text) => Write(name, Encode(text.Replace("\n", end), page, mark));
+        var (ini, assignments) = (IniFile.Load(Saved("A.INI", "; é\n[SHOP]\nTITLE=Café €\n")), Assignments.Load(Saved("A.ASN", "; é\n[logicals]\nTITLE Café %\\\n  €\n")));
+        var configuration = new NodeConfiguration(Saved("troupe.conf", "# é\nSHOP {\n  TITLE = \"Café €\"\n}\n"));
+        Assert.All([ini.Find("shop", "title")!.Value, assignments.GetLogical("title"), configuration.GetText("shop.title")], title => Assert.Equal("Café €", title));
+        Assert.All([ini.Warnings, assignments.Warnings, configuration.Warnings], warnings => Assert.Equal(page == 1252 ? 1 : 0, warnings.Count));
+    }
+
+    [Fact]
+    public async Task Configuration_and_signatures_in_another_code_page_name_the_cause()
+    {
+        var assumed = await Programs.TroupeAsync("config", "show", "--config", Write("czech.conf", Encode("port = 0\ndata = \"Plzeň\"", 1250)));
+        Assert.Contains("czech.conf:2: this line is not UTF-8, so the file is read as Windows-1252", assumed.Error);
+        Assert.Contains("a.conf:2: this line is not UTF-8", Assert.Throws<FormatException>(() => new SettingsFile(Write("a.conf", Encode("a = 1\nb = \"Москва\"", 1251)))).Message);
+        Assert.Contains("not valid utf-8", Assert.Throws<FormatException>(() => new SettingsFile(Write("b.conf", [.. Encode("a = ", 65001, mark: true), 0xE9]))).Message);
+        Assert.Contains("A.sig:1: this line is not UTF-8", Assert.Throws<FormatException>(() => SignatureFiles.Load(Write("A.sig", Encode("""{ "name": "A", "description": "Москва" }""", 1251)))).Message);
+    }
+
     [Fact]
     public async Task The_tool_warns_of_an_assumed_code_page_and_takes_another()
     {

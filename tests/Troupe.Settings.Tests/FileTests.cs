@@ -41,4 +41,17 @@ public sealed class FileTests : FolderTests
         Assert.Equal(100_000, files.TryDump(name, Value.From(new byte[100_000]), FileFormat.Raw).Status);
         Fails(-1202, () => new ApplicationFiles(assignments) { MaxBytes = 99_999 }.LoadRaw(name), "99,999");
     }
+
+    [Fact]
+    public void A_zip_entry_that_claims_to_be_small_is_not_taken_for_whole()
+    {
+        new ApplicationFiles().DumpRaw($"{Folder["a.zip"]}:a", new byte[100_000]);
+        var zip = File.ReadAllBytes(Folder["a.zip"]);
+        const int ExpandedSize = 24;
+        BitConverter.TryWriteBytes(zip.AsSpan(zip.AsSpan().LastIndexOf("PK\u0001\u0002"u8) + ExpandedSize), 10);
+        Fails(-12, () => new ApplicationFiles { MaxBytes = 1000 }.LoadRaw($"{Write("a.zip", zip)}:a"), "damaged");
+    }
+
+    [Fact]
+    public void An_error_gives_the_name_at_the_end_of_a_long_path() => Fails(-4, () => new ApplicationFiles().LoadRaw(Folder[$"{new string('d', 150)}/terms.txt"]), "terms.txt");
 }

@@ -32,6 +32,24 @@ public sealed class LogTests : FolderTests
     }
 
     [Theory]
+    [InlineData("%h_%t", "HOST_20260102_030405", true)]
+    [InlineData("%p", "PROCESS", false)]
+    [InlineData("%J", "PROCESS", false)]
+    public void A_name_with_the_process_ignores_append(string pattern, string name, bool kept)
+    {
+        var file = Write($"{name.Replace("HOST", Environment.MachineName).Replace("PROCESS", $"{Environment.ProcessId}")}.log", "old\n");
+        using (var frame = new MessageFrame(Assign($"[SETTINGS]\n$TRANSCRIPT_LOG_FILE={pattern}.log /append"), time: new StoppedClock())) frame.Transcribe("new");
+        Assert.Equal(kept ? ["old", "new"] : ["new"], File.ReadLines(file).Where(line => !line.StartsWith("[startup]", StringComparison.Ordinal)));
+    }
+
+    [Fact]
+    public void Appending_continues_a_rotation()
+    {
+        for (var run = 0; run < 3; run++) Run("$PUTMESS_LOGFILE a.log totalsize=6 /append", frame => frame.Put($"{run}{new string('x', 2000)}"));
+        Assert.Equal("12", string.Concat(((string[])["a_1.log", "a.log"]).SelectMany(name => File.ReadLines(Folder[name])).Where(line => line[0] != '[').Select(line => line[0])));
+    }
+
+    [Theory]
     [InlineData("", IoPrint.Sql, true)]
     [InlineData("$IOPRINT 32", IoPrint.SystemCalls, true)]
     [InlineData("$IOPRINT 0", IoPrint.Sql, false)]
@@ -93,5 +111,12 @@ public sealed class LogTests : FolderTests
         using var frame = new MessageFrame(Assign($"[SETTINGS]\n{settings}"));
         use(frame);
         return frame;
+    }
+
+    private sealed class StoppedClock : TimeProvider
+    {
+        public override TimeZoneInfo LocalTimeZone => TimeZoneInfo.Utc;
+
+        public override DateTimeOffset GetUtcNow() => new(2026, 1, 2, 3, 4, 5, default);
     }
 }

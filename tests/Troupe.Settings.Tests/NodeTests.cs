@@ -27,6 +27,31 @@ public sealed class NodeTests : FolderTests
     }
 
     [Fact]
+    public async Task Components_get_the_logicals_files_and_character_set_of_the_global_and_the_local_file()
+    {
+        Write("Texts/Terms.txt", Encode("Москва", 1251));
+        Write("usys.asn", $"[SETTINGS]\n$SYS_CHARSET CP1251\n[LOGICALS]\nSHOP Tea\nTITLE global\n[FILES]\n*.txt {Folder.Path}\\texts\\*.txt");
+        await using var node = await NodeProcess.StartAsync("--asn", Write("a.asn", "[LOGICALS]\nTITLE %%(SHOP) shop"), "--config", Write("troupe.conf", "global-asn = usys.asn"), "--data", Folder["data"], "--load", Probes);
+        await using var client = await TroupeClient.ConnectAsync(node.Address);
+        Assert.Equal("Tea shop|Tea shop|Москва", await client.Named<Probe>().ReadAsync("terms.txt"));
+    }
+
+    [Fact]
+    public async Task A_node_that_has_the_signatures_connects_to_another_application_only_for_a_call()
+    {
+        using var far = new System.Net.Sockets.TcpListener(System.Net.IPAddress.Loopback, 0);
+        far.Start();
+        var file = Write("a.asn", $"[PATHS]\n$FAR TCP:{$"{far.LocalEndpoint}".Replace(':', '+')}|||FAR\n[SERVICES_EXEC]\nprobe $FAR:PROBE");
+        await using var node = await NodeProcess.StartAsync("--asn", file, "--data", Folder["data"], "--load", Probes);
+        await using var client = await TroupeClient.ConnectAsync(node.Address);
+        Assert.False(far.Pending());
+        var call = client.Named<Probe>().VisitAsync().AsTask();
+        await Check.Until(far.Pending);
+        far.Stop();
+        await Assert.ThrowsAsync<ComponentException>(() => call);
+    }
+
+    [Fact]
     public async Task Connector_options_come_from_the_line_the_path_the_configuration_and_the_driver_settings_in_that_order()
     {
         foreach (var (name, connector) in new[] { ("LINE", "com"), ("PATH", "com"), ("PLAIN", "com"), ("WEB", "soap"), ("OTHER", "soap") }) SignatureFiles.Save(new() { Name = name, Connector = connector }, Folder["sig"]);

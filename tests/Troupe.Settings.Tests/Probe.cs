@@ -1,7 +1,9 @@
+using Microsoft.Extensions.Configuration;
+
 namespace Troupe.Settings.Tests;
 
 /// <summary>Shows a node's settings from the inside.</summary>
-public sealed class Probe(MessageFrame frame, ApplicationFiles files, ApplicationSettings settings) : Component
+public sealed class Probe(MessageFrame frame, ApplicationFiles files, ApplicationSettings settings, Assignments assignments, IConfiguration configuration) : Component
 {
     private int _calls;
 
@@ -12,6 +14,8 @@ public sealed class Probe(MessageFrame frame, ApplicationFiles files, Applicatio
         files.Local.TryLoad($"{name}.none");
         return files.LoadText(name);
     }
+
+    public string Read(string name) => $"{assignments.GetLogical("TITLE")}|{configuration["Logicals:title"]}|{files.LoadText(name)}";
 
     public string Print(IoPrint flags)
     {

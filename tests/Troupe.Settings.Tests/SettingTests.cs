@@ -120,7 +120,7 @@ public sealed class SettingTests : FolderTests
             if (Record.Exception(() => file.Set("a", "k", value)) is { } refusal) Assert.Equal((-1118, text), (Assert.IsType<ComponentException>(refusal).Number, file.ToString()));
             else Assert.Equal(value, file.Find("a", "k")!.Value);
             Assert.True(before.SequenceEqual(Others()), $"{text} <- {value}");
-            file.Remove("a", "k");
+            file.Delete("a", "k");
             Assert.Null(file.Find("a", "k"));
             Assert.True(before.SequenceEqual(Others()), $"{text} <- {value}, removed");
         }

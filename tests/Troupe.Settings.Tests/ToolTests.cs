@@ -10,6 +10,7 @@ public sealed class ToolTests : FolderTests
         Assert.All(outcomes, outcome => Assert.Equal("", outcome.Text));
         Assert.Equal("-5", (await Programs.TroupeAsync("setting", "get", file, "[A]X/Y")).Text);
         Assert.Equal("x/y", (await Programs.TroupeAsync("setting", "list", file, "[a]")).Text);
+        Assert.Equal("[a]x/y=-5", (await Programs.TroupeAsync("setting", "list", $@"{Folder.Path}\A.INI")).Text);
         (await Programs.TroupeAsync("setting", "get", file, "[a]old")).IsRefusal(1, "-1118");
     }
 

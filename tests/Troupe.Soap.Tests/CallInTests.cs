@@ -109,7 +109,7 @@ public sealed class CallInTests
         const string Token = "a-token-that-is-long-enough";
         await using var site = await ServeAsync("FIRST", more: node => node.Tokens.Add(new(Token, "shop", Role.Call)));
         Assert.Equal(HttpStatusCode.Unauthorized, (await Site.Http.PostAsync($"{site.Url}/soap/STORE", new StringContent(Say("hi")))).StatusCode);
-        var signature = (await Wsdl.ImportAsync($"{site.Url.Replace("://", $"://shop:{Token}@")}/soap/STORE?wsdl")).Signatures.Single();
+        var signature = (await WsdlImporter.ImportAsync($"{site.Url.Replace("://", $"://shop:{Token}@")}/soap/STORE?wsdl")).Signatures.Single();
         Assert.DoesNotContain(Token, signature.ToJson());
         using var folder = new TempFolder();
         await using var caller = await folder.StartNodeAsync(node => node.AddSignature(signature).AddConnector(new SoapConnector()).ComponentSettings("STORE")["token"] = Token);

@@ -19,7 +19,7 @@ public sealed class ImportTests : IDisposable
         .SelectMany(operation => operation.Parameters.Select(parameter => parameter.Description).Append(operation.Returns)).OfType<string>();
 
     [Fact]
-    public void The_public_api_is_the_approved_one() => Repository.ApprovePublicApi(typeof(Wsdl).Assembly);
+    public void The_public_api_is_the_approved_one() => Repository.ApprovePublicApi(typeof(WsdlImporter).Assembly);
 
     [SkippableFact]
     public async Task Real_files_import_with_their_styles_and_operations()
@@ -27,7 +27,7 @@ public sealed class ImportTests : IDisposable
         var folder = Repository.Samples("wsdl");
         foreach (var row in File.ReadLines(Path.Combine(folder, "expected.tsv")).Skip(1).Select(line => line.Split('\t')))
         {
-            var import = await Wsdl.ImportAsync(Path.Combine(folder, row[0]));
+            var import = await WsdlImporter.ImportAsync(Path.Combine(folder, row[0]));
             var operations = import.Signatures.SelectMany(signature => Signature.Parse(signature.ToJson()).Operations).ToList();
             var style = operations.Select(operation => operation.Properties["style"]).Distinct().ToList() is [var only] ? only : "mixed";
             Assert.Equal((row[0], row[1], row[2]), (row[0], style, string.Join(',', operations.Select(operation => operation.LiteralName).Distinct().Order(StringComparer.Ordinal))));
@@ -44,7 +44,7 @@ public sealed class ImportTests : IDisposable
         foreach (var file in schemaFiles) schemas.Add(null, XElement.Load(Path.Combine(Path.GetDirectoryName(path)!, file)).CreateReader());
         schemas.Add(null, XElement.Parse($"<schema xmlns='{XmlSchema.Namespace}' targetNamespace='{XNamespace.Xml}'><attribute name='lang' type='language'/></schema>").CreateReader());
         schemas.Compile();
-        var documents = Samples(await Wsdl.ImportAsync(path, new() { SampleXml = true })).Select(sample => XElement.Parse($"<r>{sample}</r>").Elements().First()).ToList();
+        var documents = Samples(await WsdlImporter.ImportAsync(path, new() { SampleXml = true })).Select(sample => XElement.Parse($"<r>{sample}</r>").Elements().First()).ToList();
         var locals = schemas.GlobalElements.Values.Cast<XmlSchemaElement>().SelectMany(element => Declared((element.ElementSchemaType as XmlSchemaComplexType)?.ContentTypeParticle).Append(element)).ToLookup(element => XName.Get(element.QualifiedName.Name, element.QualifiedName.Namespace));
         static IEnumerable<XmlSchemaElement> Declared(XmlSchemaObject? particle) => particle is XmlSchemaElement element ? [element] : (particle as XmlSchemaGroupBase)?.Items.Cast<XmlSchemaObject>().SelectMany(Declared) ?? [];
         string? Problem(XElement sample, XmlSchemaElement declaration) => Record.Exception(() => sample.Validate(declaration, schemas, null))?.Message;
@@ -84,7 +84,7 @@ public sealed class ImportTests : IDisposable
         foreach (var variant in variants)
         {
             await File.WriteAllBytesAsync(_folder["a #1 %20.wsdl"], variant);
-            Assert.Equal(await File.ReadAllTextAsync(Path.Combine(Site.Fixtures, "WRAPPED.sig")), Portable((await Wsdl.ImportAsync(_folder["a #1 %20.wsdl"])).Signatures[0]));
+            Assert.Equal(await File.ReadAllTextAsync(Path.Combine(Site.Fixtures, "WRAPPED.sig")), Portable((await WsdlImporter.ImportAsync(_folder["a #1 %20.wsdl"])).Signatures[0]));
         }
     }
 
@@ -118,7 +118,7 @@ public sealed class ImportTests : IDisposable
     public async Task Includes_are_found_in_any_case_and_are_counted()
     {
         _folder.Write("Types.XSD", Schema(Site.Wrappers("<element name='a' type='Code'/>") + "<simpleType name='Code'><restriction base='int'/></simpleType>"));
-        Assert.Equal(DataKind.Int, (await Wsdl.ImportAsync(_folder.Write("s.wsdl", Importing(@".\types.xsd")))).Signatures[0].Operations[0].Parameters[0].Type.Kind);
+        Assert.Equal(DataKind.Int, (await WsdlImporter.ImportAsync(_folder.Write("s.wsdl", Importing(@".\types.xsd")))).Signatures[0].Operations[0].Parameters[0].Type.Kind);
         var many = Site.Service(string.Concat(Enumerable.Range(0, 500).Select(i => $"<include schemaLocation='{i}.xsd'/>")));
         Assert.Contains("more than 500", (await Assert.ThrowsAsync<FormatException>(() => Site.ImportAsync(many))).Message);
     }
@@ -139,12 +139,12 @@ public sealed class ImportTests : IDisposable
             application.MapGet("/moved", () => Results.Redirect("/private"));
             application.MapGet("/private", (HttpRequest request) => request.Headers.Authorization == "Basic bWU6cEBzcw==" ? Results.Text(Importing($"{other.Url}/x.xsd")) : Results.StatusCode(401));
         });
-        Assert.Contains("may not read the local file", (await Assert.ThrowsAsync<FormatException>(() => Wsdl.ImportAsync($"{site.Url}/reads-file"))).Message);
+        Assert.Contains("may not read the local file", (await Assert.ThrowsAsync<FormatException>(() => WsdlImporter.ImportAsync($"{site.Url}/reads-file"))).Message);
         Assert.Contains("--allow-network", (await Assert.ThrowsAsync<FormatException>(() => Site.ImportAsync(Importing($"{other.Url}/x.xsd")))).Message);
         Assert.Empty(logins);
         Assert.Single((await Site.ImportAsync(Importing($"{other.Url}/x.xsd"), new() { AllowNetwork = true })).Signatures);
-        Assert.Equal($"{site.Url}/moved", (await Wsdl.ImportAsync($"{site.Url.Replace("://", "://me:p%40ss@")}/moved")).Signatures[0].Properties["wsdl"]);
+        Assert.Equal($"{site.Url}/moved", (await WsdlImporter.ImportAsync($"{site.Url.Replace("://", "://me:p%40ss@")}/moved")).Signatures[0].Properties["wsdl"]);
         Assert.Equal(["", ""], logins);
-        Assert.DoesNotContain("wrong", (await Assert.ThrowsAsync<IOException>(() => Wsdl.ImportAsync($"{site.Url.Replace("://", "://me:wrong@")}/private"))).Message);
+        Assert.DoesNotContain("wrong", (await Assert.ThrowsAsync<IOException>(() => WsdlImporter.ImportAsync($"{site.Url.Replace("://", "://me:wrong@")}/private"))).Message);
     }
 }

@@ -58,7 +58,7 @@ public sealed class InteroperabilityTests
         try
         {
             var port = await server.StandardOutput.ReadLineAsync().WaitAsync(Check.Patience) ?? throw new InvalidOperationException(await server.StandardError.ReadToEndAsync());
-            var signatures = (await Wsdl.ImportAsync(Site.Shop)).Signatures;
+            var signatures = (await WsdlImporter.ImportAsync(Site.Shop)).Signatures;
             Assert.Equal(["document-wrapped", "document-bare", "rpc-literal", "rpc-encoded"], signatures.Select(signature => signature.Operations[0].Properties["style"]));
             using var folder = new TempFolder();
             await using var node = await folder.StartNodeAsync(options =>

@@ -56,7 +56,7 @@ internal sealed class Site(WebApplication application, TempFolder folder) : IAsy
     public static async Task<WsdlImport> ImportAsync(string wsdl, WsdlImportOptions? options = null)
     {
         using var scratch = new TempFolder();
-        return await Wsdl.ImportAsync(scratch.Write("s.wsdl", wsdl), options);
+        return await WsdlImporter.ImportAsync(scratch.Write("s.wsdl", wsdl), options);
     }
 
     public async Task<(int Status, XElement Body)> PostAsync(string component, string envelope, Encoding? encoding = null)

@@ -24,7 +24,7 @@ public sealed class ToolTests : IDisposable
     {
         const string Token = "a-token-of-sufficient-length-0123456789";
         await using var site = await Site.StartAsync(application => application.MapTroupeSoap(), options => options.AddComponent<Store>().Tokens.Add(new(Token, "shop")));
-        var signature = (await Wsdl.ImportAsync($"{site.Url.Replace("://", $"://shop:{Token}@")}/soap/STORE?wsdl", new() { Address = "http://127.0.0.1:1/" })).Signatures.Single();
+        var signature = (await WsdlImporter.ImportAsync($"{site.Url.Replace("://", $"://shop:{Token}@")}/soap/STORE?wsdl", new() { Address = "http://127.0.0.1:1/" })).Signatures.Single();
         foreach (var name in new[] { "BY_LINE", "BY_PATH", "WRONG" }) SignatureFiles.Save(signature with { Name = name, Id = default }, _folder["sig"]);
         var file = _folder.Write("app.asn", $"""
             [SETTINGS]

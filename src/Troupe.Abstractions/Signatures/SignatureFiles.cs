@@ -42,7 +42,8 @@ public static class SignatureFiles
     {
         using (stream)
         {
-            try { return Signature.Parse(TextFile.Read(stream, MaxBytes)); }
+            var text = TextFile.Read(stream, name, MaxBytes);
+            try { return Signature.Parse(text); }
             catch (FormatException e) { throw new FormatException($"{name}: {e.Message}", e); }
         }
     }

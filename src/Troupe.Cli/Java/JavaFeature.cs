@@ -1,4 +1,5 @@
 using Troupe.Java;
+using Troupe.Settings;
 
 namespace Troupe.Cli;
 
@@ -56,8 +57,11 @@ internal sealed class JavaFeature : Feature
 
     private static void ReadMappings(string file, IDictionary<string, string> mappings)
     {
-        foreach (var (index, line) in File.ReadLines(file).Select(line => line.Split('#', ';')[0].Trim()).Index().Where(line => line.Item.Length > 0))
-            if (line.Split('=', 2, StringSplitOptions.TrimEntries) is not [{ Length: > 0 } key, { Length: > 0 } value] || !mappings.TryAdd(key, value))
-                throw new FormatException($"{file}:{index + 1}: the mapping is malformed or repeated. Write each once, as CART.ADD.name = put.");
+        IniFile read;
+        try { read = IniFile.Load(file); }
+        catch (ComponentException e) { throw new FormatException(e.Message, e); }
+        foreach (var entry in read.Entries)
+            if (entry.Key.Length == 0 || entry.Value.Split('#', ';')[0].Trim() is not { Length: > 0 } value || !mappings.TryAdd(entry.Key, value))
+                throw new FormatException($"{file}:{entry.Line}: the mapping is malformed or repeated. Write each once, as CART.ADD.name = put.");
     }
 }

@@ -28,6 +28,7 @@ internal sealed class NodeStartup
     {
         Arguments = arguments;
         Configuration = new(arguments.GetValue(ConfigFlag) ?? (Environment.GetEnvironmentVariable("TROUPE_CONFIG") is { Length: > 0 } file ? file : null));
+        foreach (var warning in Configuration.Warnings) Output.Warn(warning);
         foreach (var (flag, setting) in SettingFlags)
             if (arguments.GetValue(flag) is { } value) Configuration.Override(setting, value.Length > 0 ? value : throw new FormatException($"{flag.Name} is empty. Give it a value, or leave it out."), flag.Name);
         if (arguments.GetValue(InsecureFlag)) Configuration.Override("security.insecure", "true", InsecureFlag.Name);

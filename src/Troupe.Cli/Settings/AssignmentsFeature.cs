@@ -4,7 +4,7 @@ using Troupe.Settings;
 
 namespace Troupe.Cli;
 
-/// <summary><c>--asn</c> and <c>troupe config show</c>. It comes early, because other features read the paths that it sets.</summary>
+/// <summary><c>--asn</c>: applies assignment files to a node. It comes early, because other features read the paths that it sets.</summary>
 internal sealed class AssignmentsFeature : Feature
 {
     private static readonly Option<string?> Asn = new("--asn") { Description = "An assignment file to apply.", HelpName = "FILE" };
@@ -14,17 +14,6 @@ internal sealed class AssignmentsFeature : Feature
     public override int Order => 2;
 
     public override IEnumerable<Option> NodeFlags => [Asn, Pri];
-
-    public override IEnumerable<Command> Commands
-    {
-        get
-        {
-            var show = new Command("show", "Print each setting that a node with these flags would have, and where it comes from. Secrets are masked.");
-            foreach (var flag in NodeStartup.Flags) show.Add(flag);
-            show.SetAction(Show);
-            return [new("config", "Inspect a node's configuration.") { show }];
-        }
-    }
 
     public static Assignments Of(NodeStartup startup) => (Assignments)startup.Options.Services.First(service => service.ServiceType == typeof(Assignments)).ImplementationInstance!;
 
@@ -36,7 +25,7 @@ internal sealed class AssignmentsFeature : Feature
         {
             assignments = Assignments.Load(startup.Configuration.GetPath("asn"), startup.Configuration.GetPath("global-asn"));
             foreach (var warning in assignments.Warnings) Output.Warn(warning);
-            foreach (var line in assignments.Entries.Where(entry => entry.Section == "PATHS")) ApplyPath(startup, line, assignments.FindPath(line.Name));
+            foreach (var line in assignments.Entries.Where(entry => entry.Section == "PATHS")) ApplyPath(startup, line, assignments.FindPath(line.Key));
         }
         catch (ComponentException e) { throw new FormatException(e.Message, e); }
         WarnOfUnused(assignments);
@@ -63,11 +52,11 @@ internal sealed class AssignmentsFeature : Feature
 
     private static void ApplyPath(NodeStartup startup, Assignment line, Assignment? path)
     {
-        var name = line.Name.TrimStart('$');
-        if (path is null) Output.Warn($"{line.Source}: {line.Name} is left out, because {line.Value} leads to no path. Define that under [PATHS].");
-        else if (PathText.IsNetwork(path.Value))
+        var name = line.Key.TrimStart('$');
+        if (path is null) Output.Warn($"{line.Source}: {line.Key} is left out, because {line.Value} leads to no path. Define that under [PATHS].");
+        else if (Assignment.IsNetwork(path.Value))
         {
-            if (PathText.HasDatabase(path.Value)) Output.Warn($"{line.Source}: the database behind {line.Name} cannot be reached through another application. Name the database itself.");
+            if (PathText.HasDatabase(path.Value)) Output.Warn($"{line.Source}: the database behind {line.Key} cannot be reached through another application. Name the database itself.");
             startup.Options.Paths[name] = PathText.InstancePathOf(path).ToString();
         }
         else if (PathText.ComponentConnector(path.Value) is null) startup.Configuration.Override($"data-sources.{name.ToLowerInvariant()}.connection", path.Value, line.Source);
@@ -78,24 +67,11 @@ internal sealed class AssignmentsFeature : Feature
         var used = UsedSettings.Select(name => assignments.Find("SETTINGS", name)).ToHashSet();
         var unused = assignments.Entries.Select(entry => entry.Section switch
         {
-            "SETTINGS" => used.Contains(entry) ? null : entry.Name,
-            "DRIVER_SETTINGS" => entry.Name.ToUpperInvariant() is "SOP" or "COM" or "USYS$SOP_PARAMS" or "USYS$COM_PARAMS" ? null : entry.Name,
+            "SETTINGS" => used.Contains(entry) ? null : entry.Key,
+            "DRIVER_SETTINGS" => entry.Key.ToUpperInvariant() is "SOP" or "COM" or "USYS$SOP_PARAMS" or "USYS$COM_PARAMS" ? null : entry.Key,
             "LOGICALS" or "PATHS" or "FILES" or "SERVICES_EXEC" => null,
             var section => $"[{section}]",
         }).OfType<string>().Distinct().ToList();
         if (unused.Count > 0) Output.Warn($"These assignments mean nothing to Troupe, though components can read them: {string.Join(", ", unused.Take(200))}{(unused.Count > 200 ? $" and {unused.Count - 200:N0} more" : "")}.");
-    }
-
-    private static void Show(ParseResult arguments)
-    {
-        var startup = new NodeStartup(arguments);
-        var assignments = Of(startup);
-        var replaced = startup.Options.Paths.Keys.Where(name => assignments.FindPath(name) is { } path && PathText.IsNetwork(path.Value)).Select(name => $"paths.{name}").ToHashSet(StringComparer.OrdinalIgnoreCase);
-        List<Setting> settings =
-        [
-            .. startup.Configuration.Effective.Where(setting => !replaced.Contains(setting.Name)).Select(setting => setting with { Value = PathText.WithoutPassword(setting.Value) }),
-            .. assignments.Entries.Select(entry => new Setting($"[{entry.Section}]{entry.Name}", entry.MaskedValue, entry.Source)),
-        ];
-        Output.Table(arguments, settings, "SETTING,VALUE,SOURCE", setting => [setting.Name, setting.Value, setting.Source]);
     }
 }

@@ -11,7 +11,7 @@ internal sealed class BorrowedSignatures(Assignments assignments, NodeOptions op
 
     public async Task<List<Signature>> FindAsync(List<InstancePath> applications)
     {
-        var spelt = assignments.Entries.Where(entry => entry.Section == Route.Section && !entry.Name.AsSpan().ContainsAny('*', '?')).Select(entry => entry.Name.ToUpperInvariant());
+        var spelt = assignments.Entries.Where(entry => entry.Section == Route.Section && !entry.Key.AsSpan().ContainsAny('*', '?')).Select(entry => entry.Key.ToUpperInvariant());
         List<Signature> borrowed = [];
         foreach (var (application, offered) in applications.Zip(await Task.WhenAll(applications.Select(AskAsync))))
         {

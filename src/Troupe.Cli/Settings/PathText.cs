@@ -6,8 +6,6 @@ namespace Troupe.Cli;
 /// <summary>The right sides of <c>[PATHS]</c> and <c>[SERVICES_EXEC]</c>.</summary>
 internal static partial class PathText
 {
-    public static bool IsNetwork(string path) => CodeOf(path) is "TCP" or "TLS";
-
     public static string CodeOf(string path) => path.Split(':')[0].ToUpperInvariant();
 
     public static string? ComponentConnector(string path) => CodeOf(path) switch { "SOP" => "soap", "COM" => "com", _ => null };
@@ -29,7 +27,7 @@ internal static partial class PathText
     }
 
     public static string? WithoutPassword(string? value) =>
-        value is not null && IsNetwork(value) && value.Split('|') is [var host, var user, { Length: > 0 }, .. var rest] ? string.Join('|', [host, user, "********", .. rest]) : value;
+        value is not null && Assignment.IsNetwork(value) && value.Split('|') is [var host, var user, { Length: > 0 }, .. var rest] ? string.Join('|', [host, user, "********", .. rest]) : value;
 
     /// <summary>Options written as <c>name=value</c> or <c>name:value</c>, between blanks or commas.</summary>
     public static IEnumerable<(string Name, string Value)> Options(string? text) =>

@@ -11,13 +11,20 @@ internal sealed class RoutingFeature : Feature
     public override void Configure(NodeStartup startup)
     {
         var (assignments, options) = (AssignmentsFeature.Of(startup), startup.Options);
-        var routes = assignments.Entries.Where(entry => entry.Section == Route.Section).Select(line => Route.Of(line, assignments, options)).OfType<Route>().ToList();
+        var remote = (from line in assignments.Entries
+                      where line.Section == Route.Section
+                      let application = Route.Of(line, assignments, options)?.Application
+                      where application is not null
+                      select (Pattern: line.Key, Application: application)).ToList();
         SortedSet<string> unused = new(StringComparer.OrdinalIgnoreCase);
         foreach (var signature in options.Components.ToList()) Apply(signature, assignments, options, unused);
         if (unused.Count > 0) Output.Warn($"These connector options mean nothing to Troupe: {string.Join(", ", unused.Take(200))}.");
 
-        if (routes.Select(route => route.Application).OfType<InstancePath>().Distinct().ToList() is not [_, ..] applications) return;
+        if (remote.Count == 0) return;
         foreach (var connector in ApplicationConnector.Both()) options.AddConnector(connector);
+        // No component's name holds a wildcard, so a line with one always asks: it may match more there than here.
+        var known = options.Components.Select(signature => signature.Name).ToHashSet(StringComparer.OrdinalIgnoreCase);
+        if (remote.Where(line => !known.Contains(line.Pattern)).Select(line => line.Application).Distinct().ToList() is not [_, ..] applications) return;
         // This runs only when a node is built, which is the last moment at which it can learn of a component.
         startup.Builder.Host.ConfigureContainer<IServiceCollection>((_, _) =>
         {

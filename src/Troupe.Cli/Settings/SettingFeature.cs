@@ -54,9 +54,7 @@ internal sealed class SettingFeature : Feature
         var profile = arguments.GetValue(Profile);
         if (profile is null && topic == SettingTopic.IniData)
         {
-            var file = IniFile.Load(source, arguments.GetValue(Charset));
-            foreach (var warning in file.Warnings) Output.Warn(warning);
-            var entries = file.Sections.SelectMany(section => section.Entries).ToList();
+            var entries = Settings(arguments).Open(source).Sections.SelectMany(section => section.Entries).ToList();
             Output.Result(arguments, entries.Select(entry => new { entry.Section, entry.Key, entry.Value, entry.Line }), Lines(entries.Select(entry => $"[{entry.Section}]{entry.Key}={entry.Value}")));
             return;
         }

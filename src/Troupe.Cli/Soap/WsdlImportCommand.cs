@@ -67,7 +67,7 @@ internal sealed class WsdlImportCommand : Command
         var generate = Text(_generate)?.ToLowerInvariant().Split(',', StringSplitOptions.TrimEntries) ?? [];
         if (generate.Except(["xml", "rfe", "rge"]).FirstOrDefault() is { } unknown) throw new FormatException($"/gen has no option '{unknown}'. Use xml, rfe and rge, with commas between them.");
         var folder = arguments.GetValue(_out) is { Length: > 0 } given ? given : throw new FormatException("--out is empty. Name a folder.");
-        var import = await Wsdl.ImportAsync(source, new()
+        var import = await WsdlImporter.ImportAsync(source, new()
         {
             Address = Text(_address),
             AllowNetwork = Flag(_network),

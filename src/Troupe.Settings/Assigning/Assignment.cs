@@ -7,13 +7,13 @@ public sealed partial class Assignment
 {
     private const string Mask = "********";
 
-    internal Assignment(string section, string name, string value, string source, bool secret) => (Section, Name, Value, Source, IsSecret) = (section, name, value, source, secret);
+    internal Assignment(string section, string key, string value, string source, bool secret) => (Section, Key, Value, Source, IsSecret) = (section, key, value, source, secret);
 
     /// <summary>Its section, in upper case.</summary>
     public string Section { get; }
 
     /// <summary>Its left side.</summary>
-    public string Name { get; }
+    public string Key { get; }
 
     /// <summary>Its right side; <c>True</c> for a switch.</summary>
     public string Value { get; }
@@ -22,19 +22,19 @@ public sealed partial class Assignment
     public string Source { get; }
 
     /// <summary>The value as it may be shown: without passwords, text in <c>((…))</c>, or anything made from those.</summary>
-    public string MaskedValue => IsSecret || LooksSecret(Name) || SecretOption().IsMatch(Value) ? Mask
+    internal string MaskedValue => IsSecret || LooksSecret(Key) || SecretOption().IsMatch(Value) ? Mask
         : Value.Split('|') is { Length: > 2 } fields ? string.Join('|', fields.Select((part, i) => part.Length > 0 && (i == 2 || i > 3 || (i == 3 && !IsNetwork(Value))) ? Mask : part)) : Value;
 
     internal bool IsSecret { get; }
 
-    /// <summary>The section, the name and the masked value.</summary>
-    public override string ToString() => $"[{Section}]{Name} = {MaskedValue}";
+    /// <summary>The section, the key and the value, with secrets masked.</summary>
+    public override string ToString() => $"[{Section}]{Key} = {MaskedValue}";
 
     internal static bool LooksSecret(string name) => SecretName().IsMatch(name);
 
     internal static bool IsNetwork(string path) => path.StartsWith("TCP:", StringComparison.OrdinalIgnoreCase) || path.StartsWith("TLS:", StringComparison.OrdinalIgnoreCase);
 
-    internal Assignment With(string value, bool secret) => new(Section, Name, value, Source, secret);
+    internal Assignment With(string value, bool secret) => new(Section, Key, value, Source, secret);
 
     [GeneratedRegex("pass|pwd|secret|token|credential|key$|(^|_)pw($|_)", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex SecretName();

@@ -24,7 +24,7 @@ internal sealed class AssignmentReader(Assignments owner, List<string> warnings)
             var source = $"{file}:{entry.Line}";
             Count(entry.Key.Length + entry.Value.Length, source);
             if (IniParser.IsInclude(entry.Key)) Include(entry, file, source);
-            else if (entry.Section.Length == 0) throw Errors.Argument($"{source}: {Errors.Quote(entry.Key)} is in no section. Put a header such as [SETTINGS] above it.");
+            else if (entry.Section.Length == 0) throw Errors.Argument($"{source}: {Excerpt.Of(entry.Key)} is in no section. Put a header such as [SETTINGS] above it.");
             else
             {
                 _lines.Add((entry, source));
@@ -47,7 +47,7 @@ internal sealed class AssignmentReader(Assignments owner, List<string> warnings)
 
     private Assignment? Define(IniEntry entry, string source, bool final)
     {
-        try { return Expand(entry, source, warn: final) is { } logical ? _logicals[logical.Name] = logical : null; }
+        try { return Expand(entry, source, warn: final) is { } logical ? _logicals[logical.Key] = logical : null; }
         catch (ComponentException e) when (!final && e.Is(ErrorNumber.InvalidArgument)) { return null; }
     }
 
@@ -57,7 +57,7 @@ internal sealed class AssignmentReader(Assignments owner, List<string> warnings)
         try
         {
             var assignment = new Assignment(entry.Section.ToUpperInvariant(), name.Run(), value.Run(), source, value.IsSecret);
-            Count(Math.Max(0, assignment.Name.Length + assignment.Value.Length - entry.Key.Length - entry.Value.Length), source);
+            Count(Math.Max(0, assignment.Key.Length + assignment.Value.Length - entry.Key.Length - entry.Value.Length), source);
             if (!value.IsEncrypted) return assignment;
             if (warn) warnings.Add($"{source}: {entry.Key} is left out, because text in (!…!) cannot be decrypted. Take it from the environment with %%($NAME).");
             return null;
@@ -83,7 +83,7 @@ internal sealed class AssignmentReader(Assignments owner, List<string> warnings)
         // Applications usually run one folder above their assignment files, and write the names from there.
         try { candidates = [.. ((string[])[owner.WorkingFolder, home, Path.GetDirectoryName(home) ?? home]).Select(start => FileNames.Resolve(name, start, owner.Folders.GetValueOrDefault)).Distinct()]; }
         catch (ComponentException e) { throw new ComponentException(e.Number, $"{source}: {e.Message}"); }
-        var file = candidates.FirstOrDefault(File.Exists) ?? throw new ComponentException(Errors.Open, $"{source}: there is no file {Errors.Quote(name)}. Put it at {string.Join(" or ", candidates)}.");
+        var file = candidates.FirstOrDefault(File.Exists) ?? throw new ComponentException(Errors.Open, $"{source}: there is no file {Errors.QuotePath(name)}. Put it at {string.Join(" or ", candidates)}.");
         if (_open.Contains(file)) throw Errors.Argument($"{source}: the #FILE lines form a cycle: {string.Join(" > ", _open.SkipWhile(open => open != file).Append(file).Select(Path.GetFileName))}. Remove one of them.");
         if (_open.Count >= MaxDepth || ++_files > MaxFiles) throw new ComponentException(ErrorNumber.TooLarge, $"{source}: #FILE goes more than {MaxDepth} deep, or reads more than {MaxFiles:N0} files. Look for a cycle through links.");
         Read(file);

@@ -24,29 +24,29 @@ public sealed class Assignments
     internal ConcurrentDictionary<string, string> Folders { get; } = new(StringComparer.OrdinalIgnoreCase);
 
     /// <summary>Reads assignment files. Installation folders such as <c>USYSADM:</c> come from the environment variables of those names.</summary>
-    /// <param name="file">The local file; null for none.</param>
-    /// <param name="globalFile">The file to read first. If there is a local file, the default is <c>USYSADM:usys.asn</c> where that exists.</param>
+    /// <param name="path">The local file; null for none.</param>
+    /// <param name="globalPath">The file to read first. If there is a local file, the default is <c>USYSADM:usys.asn</c> where that exists.</param>
     /// <param name="workingFolder">By default, the process's current folder.</param>
     /// <exception cref="ComponentException">-4 for a missing file, -12 for an unreadable one, -1118 for a cycle or a bad line, -1202 past a limit.</exception>
-    public static Assignments Load(string? file, string? globalFile = null, string? workingFolder = null)
+    public static Assignments Load(string? path, string? globalPath = null, string? workingFolder = null)
     {
         var result = new Assignments(Path.GetFullPath(workingFolder ?? "."));
         foreach (DictionaryEntry variable in Environment.GetEnvironmentVariables())
-            if (FileNames.FolderOf($"{variable.Key}:") is { } folder && variable.Value is string { Length: > 0 } path) result.Folders[folder] = path;
-        if (file is not null && result.Folders.ContainsKey("USYSADM") && result.Locate("USYSADM:usys.asn") is var installed && File.Exists(installed)) globalFile ??= installed;
+            if (FileNames.FolderOf($"{variable.Key}:") is { } folder && variable.Value is string { Length: > 0 } place) result.Folders[folder] = place;
+        if (path is not null && result.Folders.ContainsKey("USYSADM") && result.Locate("USYSADM:usys.asn") is var installed && File.Exists(installed)) globalPath ??= installed;
         var reader = new AssignmentReader(result, result._warnings);
-        foreach (var name in ((string?[])[globalFile, file]).OfType<string>().Select(result.Locate).Distinct()) reader.Read(name);
+        foreach (var name in ((string?[])[globalPath, path]).OfType<string>().Select(result.Locate).Distinct()) reader.Read(name);
         foreach (var entry in reader.Expand())
         {
-            var key = KeyOf(entry.Section, entry.Name);
+            var key = KeyOf(entry.Section, entry.Key);
             if (!result._entries.TryAdd(key, entry) && !HoldsPatterns(entry.Section)) result._entries[key] = entry;
         }
         result._sections = result.Entries.ToLookup(entry => entry.Section, StringComparer.OrdinalIgnoreCase);
         return result;
     }
 
-    /// <summary>A line by its section and name, or null. Under <c>[SETTINGS]</c> and <c>[PROXY_SETTINGS]</c>, underscores and the <c>$</c> are optional.</summary>
-    public Assignment? Find(string section, string name) => _entries.GetValueOrDefault(KeyOf(section, name));
+    /// <summary>A line by its section and key, or null. Under <c>[SETTINGS]</c> and <c>[PROXY_SETTINGS]</c>, underscores and the <c>$</c> are optional.</summary>
+    public Assignment? Find(string section, string key) => _entries.GetValueOrDefault(KeyOf(section, key));
 
     /// <summary>A value under <c>[SETTINGS]</c>, or null.</summary>
     public string? GetSetting(string name) => Find("SETTINGS", name)?.Value;
@@ -62,14 +62,14 @@ public sealed class Assignments
         var (last, steps) = (first, 0);
         while (last is { Value: ['$', ..] })
         {
-            if (++steps > 32) throw new ComponentException(ErrorNumber.InvalidPath, $"{first!.Source}: the aliases of {first.Name} form a cycle, or a chain of over 32. Let one of them name a connector.");
+            if (++steps > 32) throw new ComponentException(ErrorNumber.InvalidPath, $"{first!.Source}: the aliases of {first.Key} form a cycle, or a chain of over 32. Let one of them name a connector.");
             last = Find("PATHS", last.Value.TrimEnd(':'));
         }
         return last is null ? null : first!.With(last.Value, last.IsSecret);
     }
 
     /// <summary>The first line of a section whose pattern matches a name, with the stars of its right side filled in; or null.</summary>
-    public Assignment? Match(string section, string name)
+    internal Assignment? Match(string section, string name)
     {
         var files = section.Equals("FILES", StringComparison.OrdinalIgnoreCase);
         string Plain(string text) => !files ? text : FileNames.Normalize(text) is var path && path.StartsWith("./", StringComparison.Ordinal) ? path[2..] : path;
@@ -77,7 +77,7 @@ public sealed class Assignments
         name = Plain(name);
         foreach (var entry in _sections[section])
         {
-            if (Wildcards.Match(Plain(entry.Name), name) is not { } stars) continue;
+            if (Wildcards.Match(Plain(entry.Key), name) is not { } stars) continue;
             // A component's options follow its target, and their stars are their own.
             var end = !files && entry.Value.AsSpan().IndexOfAny(' ', '\t') is >= 0 and var blank ? blank : entry.Value.Length;
             return entry.With(Wildcards.Fill(entry.Value[..end], stars, files ? Path.GetExtension(name).TrimStart('.') : name) + entry.Value[end..], entry.IsSecret);
@@ -99,7 +99,7 @@ public sealed class Assignments
     {
         null => name,
         { Value: ['$', ..] } line when line.Value.Contains(':', StringComparison.Ordinal) =>
-            throw new ComponentException(Errors.Open, $"{line.Source}: {Errors.Quote(name)} is assigned to another application, whose files cannot be reached. Assign it to a shared folder."),
+            throw new ComponentException(Errors.Open, $"{line.Source}: {Errors.QuotePath(name)} is assigned to another application, whose files cannot be reached. Assign it to a shared folder."),
         { Value: [.., ':' or '/' or '\\'] folder } => folder + FileNames.Normalize(name),
         var line => line.Value.Trim('"'),
     };

@@ -110,6 +110,6 @@ internal sealed class Expansion(string text, IReadOnlyDictionary<string, Assignm
             return logical.Value;
         }
         if (name[0] == '$') return Environment.GetEnvironmentVariable(name[1..]) ?? throw new FormatException($"the environment variable {name[1..]} is not set. Set it");
-        return char.IsAsciiDigit(name[0]) ? name : throw new FormatException($"there is no logical {Errors.Quote(name)}. Define it under [LOGICALS], above any logical that uses it");
+        return char.IsAsciiDigit(name[0]) ? name : throw new FormatException($"there is no logical {Excerpt.Of(name)}. Define it under [LOGICALS], above any logical that uses it");
     }
 }

@@ -3,17 +3,6 @@ using Microsoft.Extensions.Logging;
 
 namespace Troupe.Settings;
 
-/// <summary>How a file's bytes are taken.</summary>
-public enum FileFormat
-{
-    /// <summary>As text in some character set.</summary>
-    Text,
-    /// <summary>As they are.</summary>
-    Raw,
-    /// <summary>As they are, with a <c>#</c> before them in memory.</summary>
-    Image,
-}
-
 /// <summary><c>fileload</c> and <c>filedump</c>. Failures are -4 (cannot open), -12 (cannot read, write or convert), -1118 (unknown character set) and -1202 (too large).</summary>
 /// <param name="assignments">Gives <c>[FILES]</c>, <c>$SYS_CHARSET</c> and <c>$FILELOAD_SINGLE_LINE</c>.</param>
 /// <param name="logger">Gets each load and dump as <see cref="IoPrint.SystemCalls"/>, and a warning where a file's encoding is assumed.</param>
@@ -39,7 +28,7 @@ public sealed class ApplicationFiles(Assignments? assignments = null, ILogger? l
     /// <param name="charset">Its character set if it has no byte order mark; by default <c>$SYS_CHARSET</c>, or else UTF-8 or Windows-1252.</param>
     public string LoadText(string path, string? charset = null)
     {
-        var text = Charsets.Load(LoadRaw(path), charset ?? SystemCharset, Errors.Quote(path), CallLog.WarnOnce);
+        var text = Charsets.Load(LoadRaw(path), charset ?? SystemCharset, Errors.QuotePath(path), CallLog.WarnOnce);
         return text is "\n" or "\r" or "\r\n" && _assignments.IsOn("$FILELOAD_SINGLE_LINE") ? "" : text;
     }
 
@@ -61,9 +50,9 @@ public sealed class ApplicationFiles(Assignments? assignments = null, ILogger? l
     public int DumpText(string path, string text, string? charset = null, bool append = false)
     {
         charset ??= SystemCharset;
-        var encoding = charset is null ? Charsets.Utf8Strict : Charsets.Get(charset);
+        var encoding = charset is null ? Encodings.Utf8Strict : Charsets.Get(charset);
         var mark = encoding is UnicodeEncoding or UTF32Encoding && char.IsDigit(charset![^1]) ? "\uFEFF" : "";
-        return Dump(path, append, start => Charsets.Encode(start.Length == 0 ? mark + text : text, Charsets.Mark(start)?.Encoding ?? encoding, Errors.Quote(path)));
+        return Dump(path, append, start => Charsets.Encode(start.Length == 0 ? mark + text : text, Encodings.Mark(start)?.Encoding ?? encoding, Errors.QuotePath(path)));
     }
 
     /// <summary>Writes bytes, and returns their number.</summary>
@@ -101,7 +90,7 @@ public sealed class ApplicationFiles(Assignments? assignments = null, ILogger? l
 
         Disk.Exclusively(location, file =>
         {
-            if (Directory.Exists(file)) throw new ComponentException(Errors.Open, $"{Errors.Quote(path)} is a folder. Name a file.");
+            if (Directory.Exists(file)) throw new ComponentException(Errors.Open, $"{Errors.QuotePath(path)} is a folder. Name a file.");
             if (entry is not null) Archives.Write(file, entry, append, MaxBytes, kept => [.. kept, .. Add(kept)]);
             else if (!append) Disk.Replace(file, stream => stream.Write(Add([])));
             else
@@ -120,7 +109,7 @@ public sealed class ApplicationFiles(Assignments? assignments = null, ILogger? l
     {
         ArgumentNullException.ThrowIfNull(path);
         if (Encoding.UTF8.GetByteCount(path) > MaxNameBytes || Wildcards.HasGold(path))
-            throw new ComponentException(Errors.Open, $"{Errors.Quote(path)} is not a file name. Use at most {MaxNameBytes} bytes, and no wildcards.");
+            throw new ComponentException(Errors.Open, $"{Errors.QuotePath(path)} is not a file name. Use at most {MaxNameBytes} bytes, and no wildcards.");
         var (file, entry) = Archives.Split(FileNames.Normalize(IsLocal ? path : _assignments.Redirect(path)));
         return (_assignments.Locate(file), entry);
     }

@@ -1,4 +1,5 @@
 using System.IO.Compression;
+using System.IO.Hashing;
 using System.Text.RegularExpressions;
 
 namespace Troupe.Settings;
@@ -13,13 +14,13 @@ internal static partial class Archives
     {
         using var stream = Disk.Open(file);
         using var archive = new ZipArchive(stream);
-        return Read(Find(archive, name) ?? throw new ComponentException(Errors.Open, $"{Errors.Quote(file)} holds no file {Errors.Quote(name)}. Check its name."), limit);
+        return Read(Find(archive, name) ?? throw new ComponentException(Errors.Open, $"{Errors.QuotePath(file)} holds no file {Errors.QuotePath(name)}. Check its name."), limit);
     });
 
     /// <summary>Replaces one entry with what <paramref name="content"/> makes of the bytes that are kept.</summary>
     public static void Write(string file, string name, bool keep, int limit, Func<byte[], byte[]> content)
     {
-        if (name.Length == 0 || name[^1] == '/' || name.Split('/').Contains("..")) throw new ComponentException(Errors.Open, $"{Errors.Quote(name)} is not a name for a file in an archive. Write archive.zip:folder/file.");
+        if (name.Length == 0 || name[^1] == '/' || name.Split('/').Contains("..")) throw new ComponentException(Errors.Open, $"{Errors.QuotePath(name)} is not a name for a file in an archive. Write archive.zip:folder/file.");
         Disk.Replace(file, draft =>
         {
             if (File.Exists(file))
@@ -45,17 +46,8 @@ internal static partial class Archives
         if (entry.IsEncrypted) throw new InvalidDataException("The entry is encrypted. Unpack it first.");
         using var stream = entry.Open();
         var bytes = Disk.Read(stream, entry.FullName, limit);
-        return Crc32(bytes) == entry.Crc32 ? bytes : throw new InvalidDataException("The entry's checksum is wrong, so the archive is damaged.");
-    }
-
-    private static readonly uint[] CrcTable = [.. Enumerable.Range(0, 256).Select(n => Enumerable.Range(0, 8).Aggregate((uint)n, (crc, _) => (crc >> 1) ^ ((crc & 1) * 0xEDB88320)))];
-
-    // ZipArchive does not verify what it inflates.
-    private static uint Crc32(byte[] bytes)
-    {
-        var crc = uint.MaxValue;
-        foreach (var value in bytes) crc = CrcTable[(byte)crc ^ value] ^ (crc >> 8);
-        return ~crc;
+        // ZipArchive does not verify what it inflates.
+        return Crc32.HashToUInt32(bytes) == entry.Crc32 ? bytes : throw new InvalidDataException("The entry's checksum is wrong, so the archive is damaged.");
     }
 
     private static ZipArchiveEntry? Find(ZipArchive archive, string name) =>

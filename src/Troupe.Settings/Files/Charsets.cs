@@ -4,25 +4,24 @@ using System.Text.RegularExpressions;
 
 namespace Troupe.Settings;
 
-/// <summary>Character sets by name and by mark. Every encoding here throws rather than replace a character.</summary>
+/// <summary>Character sets by name. Every encoding here throws rather than replace a character.</summary>
 internal static partial class Charsets
 {
-    public static readonly Encoding Utf8Strict = new UTF8Encoding(false, true);
-
-    public static Encoding Get(string name) => Find(name) ?? throw Errors.Argument($"There is no character set {Errors.Quote(name)}. Use a name such as UTF-8, UTF-16LE, CP1252 or ISO-8859-1.");
-
-    public static (Encoding Encoding, int Length)? Mark(ReadOnlySpan<byte> bytes) => bytes switch
-    {
-        [0xEF, 0xBB, 0xBF, ..] => (Utf8Strict, 3),
-        [0xFF, 0xFE, 0, 0, ..] => (Get("UTF-32LE"), 4),
-        [0, 0, 0xFE, 0xFF, ..] => (Get("UTF-32BE"), 4),
-        [0xFF, 0xFE, ..] => (Get("UTF-16LE"), 2),
-        [0xFE, 0xFF, ..] => (Get("UTF-16BE"), 2),
-        _ => null,
-    };
+    public static Encoding Get(string name) => Find(name) ?? throw Errors.Argument($"There is no character set {Excerpt.Of(name)}. Use a name such as UTF-8, UTF-16LE, CP1252 or ISO-8859-1.");
 
     /// <summary>A character set in which a settings file can be written without a mark: one that extends ASCII, and is not UTF-8. Otherwise null.</summary>
     public static Encoding? CodePage(string? name) => name is not null && Find(name) is { } encoding and not UTF8Encoding && encoding.GetBytes("[a]").AsSpan().SequenceEqual("[a]"u8) ? encoding : null;
+
+    public static Encoding Detect(byte[] bytes, string file, string remedy, Action<string> warn)
+    {
+        try
+        {
+            var (found, warning) = Encodings.Detect(bytes, file, remedy);
+            if (warning is not null) warn(warning);
+            return found;
+        }
+        catch (FormatException e) { throw new ComponentException(Errors.ReadWrite, e.Message); }
+    }
 
     public static string Decode(ReadOnlySpan<byte> bytes, Encoding encoding, string file)
     {
@@ -45,21 +44,14 @@ internal static partial class Charsets
     {
         var named = charset is null ? null : Get(charset);
         var ordered = named is UnicodeEncoding or UTF32Encoding && char.IsLetter(charset![^1]);
-        var (encoding, skip) = ordered ? (named!, 0) : Mark(bytes) ?? (Declared(bytes, file) ?? named ?? Detect(), 0);
+        var (encoding, skip) = ordered ? (named!, 0) : Encodings.Mark(bytes) ?? (Declared(bytes, file) ?? named ?? Detect(bytes, file, "name its character set in the call or with $SYS_CHARSET", warn), 0);
         return XmlEncoding().Replace(Decode(bytes.AsSpan(skip), encoding, file), "$1", 1);
-
-        Encoding Detect()
-        {
-            var (found, warning) = Detection.Of(bytes, file, "name its character set in the call or with $SYS_CHARSET");
-            if (warning is not null) warn(warning);
-            return found;
-        }
     }
 
     private static Encoding? Declared(byte[] bytes, string file)
     {
         if (XmlEncoding().Match(Encoding.Latin1.GetString(bytes, 0, Math.Min(bytes.Length, 512))) is not { Success: true } match) return null;
-        var encoding = Find(match.Groups[2].Value) ?? throw new ComponentException(Errors.ReadWrite, $"{file} declares the encoding {Errors.Quote(match.Groups[2].Value)}, which is unknown. Correct the declaration.");
+        var encoding = Find(match.Groups[2].Value) ?? throw new ComponentException(Errors.ReadWrite, $"{file} declares the encoding {Excerpt.Of(match.Groups[2].Value)}, which is unknown. Correct the declaration.");
         // A declaration that could be read as single bytes is wrong if it claims wider ones.
         return encoding is UnicodeEncoding or UTF32Encoding ? null : encoding;
     }

@@ -13,7 +13,7 @@ internal static class Disk
         catch (Exception e) when (Errors.IsIo(e) || e is ArgumentException)
         {
             var why = Directory.Exists(path) ? "it is a folder" : e is FileNotFoundException or DirectoryNotFoundException ? "there is no such file" : e.Message.TrimEnd('.');
-            throw new ComponentException(Errors.Open, $"{Errors.Quote(path)} cannot be opened: {why}. Check its name and permissions.", innerException: e);
+            throw new ComponentException(Errors.Open, $"{Errors.QuotePath(path)} cannot be opened: {why}. Check its name and permissions.", innerException: e);
         }
     }
 
@@ -23,32 +23,21 @@ internal static class Disk
         return Guard(path, () => Read(file, path, limit));
     }
 
-    // Counts what arrives, because a zip entry or a device can claim any length.
-    public static byte[] Read(Stream stream, string name, int limit)
-    {
-        using var content = new MemoryStream();
-        var buffer = new byte[81920];
-        while (stream.Read(buffer) is > 0 and var count)
-        {
-            if (content.Length + count > limit) throw TooLarge(name, limit);
-            content.Write(buffer, 0, count);
-        }
-        return content.ToArray();
-    }
+    public static byte[] Read(Stream stream, string name, int limit) => TextFile.ReadBytes(stream, limit) ?? throw TooLarge(name, limit);
 
-    public static ComponentException TooLarge(string name, int limit) => new(ErrorNumber.TooLarge, $"{Errors.Quote(name)} is larger than the limit of {limit:N0} bytes. Split it.");
+    public static ComponentException TooLarge(string name, int limit) => new(ErrorNumber.TooLarge, $"{Errors.QuotePath(name)} is larger than the limit of {limit:N0} bytes. Split it.");
 
     public static T Guard<T>(string path, Func<T> action)
     {
         try { return action(); }
-        catch (Exception e) when (Errors.IsIo(e)) { throw new ComponentException(Errors.ReadWrite, $"{Errors.Quote(path)} cannot be read or written: {e.Message}", innerException: e); }
+        catch (Exception e) when (Errors.IsIo(e)) { throw new ComponentException(Errors.ReadWrite, $"{Errors.QuotePath(path)} cannot be read or written: {e.Message}", innerException: e); }
     }
 
     /// <summary>Runs a change to a file while no other writer, in any process, does. The change is given the file behind any link.</summary>
     public static void Exclusively(string path, Action<string> change) => Guard(path, () =>
     {
         var file = new FileInfo(path) is { LinkTarget: not null } link ? link.ResolveLinkTarget(returnFinalTarget: true)!.FullName : Path.GetFullPath(path);
-        if (!Directory.Exists(Path.GetDirectoryName(file))) throw new ComponentException(Errors.Open, $"{Errors.Quote(path)} cannot be opened: its folder does not exist. Create it first.");
+        if (!Directory.Exists(Path.GetDirectoryName(file))) throw new ComponentException(Errors.Open, $"{Errors.QuotePath(path)} cannot be opened: its folder does not exist. Create it first.");
         using (Lock(file)) change(file);
         return 0;
     });

@@ -16,12 +16,12 @@ internal static partial class FileNames
         var path = Normalize(name);
         if (FolderOf(path) is { } folder)
         {
-            var root = folders(folder) ?? throw new ComponentException(Errors.Open, $"{Errors.Quote(name)} is in the folder {folder}, which is not defined. Set the environment variable {folder}.");
+            var root = folders(folder) ?? throw new ComponentException(Errors.Open, $"{Errors.QuotePath(name)} is in the folder {folder}, which is not defined. Set the environment variable {folder}.");
             path = $"{root.Replace('\\', '/')}/{path[(folder.Length + 1)..]}";
         }
-        if (path.Length == 0 || path.Any(char.IsControl)) throw new ComponentException(Errors.Open, $"{Errors.Quote(name)} is not a file name.");
+        if (path.Length == 0 || path.Any(char.IsControl)) throw new ComponentException(Errors.Open, $"{Errors.QuotePath(name)} is not a file name.");
         if (!OperatingSystem.IsWindows() && path is [_, ':', ..] && char.IsAsciiLetter(path[0]))
-            throw new ComponentException(Errors.Open, $"{Errors.Quote(name)} names a Windows drive, which this system does not have. Use a relative path, or redirect it under [FILES].");
+            throw new ComponentException(Errors.Open, $"{Errors.QuotePath(name)} names a Windows drive, which this system does not have. Use a relative path, or redirect it under [FILES].");
         return MatchCase(Path.GetFullPath(path, workingFolder));
     }
 
@@ -37,7 +37,7 @@ internal static partial class FileNames
         {
             [] => exact,
             [var only] => only,
-            var both => throw new ComponentException(Errors.Open, $"{Errors.Quote(exact)} could mean {Errors.Quote(both[0])} or {Errors.Quote(both[1])}. Write it in the case of one."),
+            var both => throw new ComponentException(Errors.Open, $"{Errors.QuotePath(exact)} could mean {Errors.QuotePath(both[0])} or {Errors.QuotePath(both[1])}. Write it in the case of one."),
         };
     }
 

@@ -73,7 +73,7 @@ public sealed class IniFile
     public void AddSection(string name)
     {
         if (FindSection(name) is not null) return;
-        if (name.Trim().Length == 0 || name.Any(c => c is '[' or ']' || IsBreak(c))) throw Errors.Argument($"{Errors.Quote(name)} is not a section name. Leave out brackets and line breaks.");
+        if (name.Trim().Length == 0 || name.Any(c => c is '[' or ']' || IsBreak(c))) throw Errors.Argument($"{Excerpt.Of(name)} is not a section name. Leave out brackets and line breaks.");
         var end = _text.TrimEnd('\x1A').Length;
         Splice(end, end, $"{(end == 0 || _text[end - 1] is '\r' or '\n' ? "" : LineEnd)}[{name}]{LineEnd}", file => file.FindSection(name) is not null, name);
     }
@@ -83,8 +83,8 @@ public sealed class IniFile
     {
         ArgumentNullException.ThrowIfNull(key);
         ArgumentNullException.ThrowIfNull(value);
-        if (key.Trim().Length == 0 || (key + value).Any(IsBreak)) throw Errors.Argument($"{Errors.Quote(key)} was not set: a setting needs a name, and neither that nor its value may hold a line break.");
-        var within = FindSection(section) ?? throw Errors.Argument($"{_name} has no section {Errors.Quote(section)}. Add its header to the file first.");
+        if (key.Trim().Length == 0 || (key + value).Any(IsBreak)) throw Errors.Argument($"{Excerpt.Of(key)} was not set: a setting needs a name, and neither that nor its value may hold a line break.");
+        var within = FindSection(section) ?? throw Errors.Argument($"{_name} has no section {Excerpt.Of(section)}. Add its header to the file first.");
         var asSwitch = _assignment && value == "True" && !within.Name.Equals("LOGICALS", StringComparison.OrdinalIgnoreCase);
         bool Holds(IniFile file) => file.Find(section, key)?.Value == value;
 
@@ -100,8 +100,8 @@ public sealed class IniFile
         Splice(at.KeyEnd, at.ValueEnd, separator + (asSwitch && !hasEquals ? "" : value), Holds, key);
     }
 
-    /// <summary>Removes every entry of that name from a section, and says whether there was one.</summary>
-    public bool Remove(string section, string key)
+    /// <summary>Deletes every entry with that key from a section, and says whether there was one.</summary>
+    public bool Delete(string section, string key)
     {
         var (kept, from) = (new StringBuilder(), 0);
         foreach (var at in All(section, key).Select(entry => entry.Extent))
@@ -128,7 +128,6 @@ public sealed class IniFile
 
     private static bool IsBreak(char c) => c is '\r' or '\n' or '\0' or '\f' or '\v' or '\x1A' or '\x85' or '\u2028' or '\u2029';
 
-
     private IEnumerable<IniEntry> All(string section, string key)
     {
         var wanted = Canonical(key.Trim());
@@ -144,7 +143,7 @@ public sealed class IniFile
         try { changed = new(string.Concat(_text.AsSpan(0, from), replacement, _text.AsSpan(to)), _assignment, _name); }
         catch (ComponentException) { changed = null; }
         if (changed is null || !holds(changed))
-            throw Errors.Argument($"{Errors.Quote(name)} was not set, because it would read back differently. A name cannot start with ; # or [ or hold =, and a value cannot start or end with a blank{(_assignment ? @", or end with %\" : "")}.");
+            throw Errors.Argument($"{Excerpt.Of(name)} was not set, because it would read back differently. A name cannot start with ; # or [ or hold =, and a value cannot start or end with a blank{(_assignment ? @", or end with %\" : "")}.");
         (_text, _parsed) = (changed._text, changed._parsed);
     }
 }

@@ -18,7 +18,7 @@ internal sealed partial record LogFileSetting(string Path, bool Append, long Tot
     public static LogFileSetting? Parse(Assignment? line, Assignments assignments, DateTimeOffset now)
     {
         if (line is null or { Value: "NONE" or "" }) return null;
-        ComponentException Bad(string why) => Errors.Argument($"{line.Source}: {line.Name} {why}. Write a file name, and then /append, totalsize=KB or count=N.");
+        ComponentException Bad(string why) => Errors.Argument($"{line.Source}: {line.Key} {why}. Write a file name, and then /append, totalsize=KB or count=N.");
 
         var (name, append) = (line.Value, false);
         int? total = null, count = null;

@@ -27,7 +27,7 @@ public sealed class MessageFrame : ILoggerProvider
     {
         (assignments, IoPrint, _time) = (assignments ?? Assignments.Load(null), ioPrint, time ?? TimeProvider.System);
         if (assignments.Find("SETTINGS", "$IOPRINT") is { } line)
-            IoPrint = int.TryParse(line.Value, NumberStyles.None, CultureInfo.InvariantCulture, out var sum) ? (IoPrint)sum : throw Errors.Argument($"{line.Source}: $IOPRINT is {Errors.Quote(line.Value)}. Give a sum of its flags, such as 96.");
+            IoPrint = int.TryParse(line.Value, NumberStyles.None, CultureInfo.InvariantCulture, out var sum) ? (IoPrint)sum : throw Errors.Argument($"{line.Source}: $IOPRINT is {Excerpt.Of(line.Value)}. Give a sum of its flags, such as 96.");
         var now = _time.GetLocalNow();
         var frame = assignments.Find("SETTINGS", "$PUTMESS_LOG_FILE") is { } named ? LogFileSetting.Parse(named, assignments, now) : IoPrint == IoPrint.None ? null : LogFileSetting.Default(assignments.WorkingFolder);
         var transcript = LogFileSetting.Parse(assignments.Find("SETTINGS", "$TRANSCRIPT_LOG_FILE"), assignments, now);

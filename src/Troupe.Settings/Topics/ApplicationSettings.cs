@@ -32,7 +32,7 @@ public sealed class ApplicationSettings
         Check(source, setting, topic);
         return topic switch
         {
-            SettingTopic.IniData => ValueIn(SettingKey.Parse(setting), Load(FileOf(source))),
+            SettingTopic.IniData => ValueIn(SettingKey.Parse(setting), Open(source)),
             SettingTopic.UsysData => _runtime.With(RuntimeFile(source), file => ValueIn(RuntimeSettings.Key(setting), file)),
             SettingTopic.EnvData => Environment.GetEnvironmentVariable(setting),
             SettingTopic.RegData when OperatingSystem.IsWindows() => RegistrySettings.Get(source, setting),
@@ -48,8 +48,8 @@ public sealed class ApplicationSettings
         Check(source, profile, topic);
         return topic switch
         {
-            SettingTopic.IniSettings => Names(Load(FileOf(source))),
-            SettingTopic.IniSections => Sections(Load(FileOf(source))),
+            SettingTopic.IniSettings => Names(Open(source)),
+            SettingTopic.IniSections => Sections(Open(source)),
             SettingTopic.UsysSettings => _runtime.With(RuntimeFile(source), Names),
             SettingTopic.UsysSections => _runtime.With(RuntimeFile(source), Sections),
             SettingTopic.EnvVars => Wildcards.Filter(Environment.GetEnvironmentVariables().Keys.Cast<string>().Order(StringComparer.Ordinal), profile),
@@ -89,6 +89,8 @@ public sealed class ApplicationSettings
     /// <summary>As <see cref="Delete"/>, with <c>$procerror</c> as the status.</summary>
     public Attempt TryDelete(string source, string setting, SettingTopic topic = SettingTopic.IniData) => Try(() => Delete(source, setting, topic));
 
+    internal IniFile Open(string source) => Load(FileOf(source));
+
     internal static string Join(IEnumerable<string> names)
     {
         var list = new ItemList();
@@ -102,7 +104,7 @@ public sealed class ApplicationSettings
         return default;
     });
 
-    private static ComponentException Missing(string source, string setting) => Errors.Argument($"There is no setting {Errors.Quote(setting)}{(source.Length > 0 ? $" in {Errors.Quote(source)}" : "")}. List the settings to see their names.");
+    private static ComponentException Missing(string source, string setting) => Errors.Argument($"There is no setting {Excerpt.Of(setting)}{(source.Length > 0 ? $" in {Errors.QuotePath(source)}" : "")}. List the settings to see their names.");
 
     private static void Check(string source, string setting, SettingTopic topic)
     {
@@ -111,10 +113,10 @@ public sealed class ApplicationSettings
         if (topic is SettingTopic.RegData or SettingTopic.RegValues or SettingTopic.RegKeys && !OperatingSystem.IsWindows())
             throw Errors.Argument("The registry exists only on Windows. Keep the setting in an .ini file or an environment variable.");
         if (topic is SettingTopic.IniData or SettingTopic.UsysData or SettingTopic.EnvData or SettingTopic.RegData && Wildcards.HasGold(setting))
-            throw Errors.Argument($"{Errors.Quote(setting)} has a wildcard, but {topic} is one value. Name it in full.");
+            throw Errors.Argument($"{Excerpt.Of(setting)} has a wildcard, but {topic} is one value. Name it in full.");
         if (topic is not (SettingTopic.EnvData or SettingTopic.EnvVars)) return;
-        if (source.Length > 0) throw Errors.Argument($"Environment variables have no source, but {Errors.Quote(source)} was given. Leave it empty.");
-        if (setting.Length == 0 || setting.AsSpan().ContainsAny('=', '\0')) throw Errors.Argument($"{Errors.Quote(setting)} is not the name of an environment variable. Give one without = in it.");
+        if (source.Length > 0) throw Errors.Argument($"Environment variables have no source, but {Excerpt.Of(source)} was given. Leave it empty.");
+        if (setting.Length == 0 || setting.AsSpan().ContainsAny('=', '\0')) throw Errors.Argument($"{Excerpt.Of(setting)} is not the name of an environment variable. Give one without = in it.");
     }
 
     private IniFile Load(string file) => Warn(IniFile.Load(file, Charset));
@@ -136,7 +138,7 @@ public sealed class ApplicationSettings
         {
             case SettingTopic.IniData:
                 var (section, name) = SettingKey.Parse(setting);
-                IniFile.Edit(FileOf(source), value is null ? file => found = Warn(file).Remove(section, name) : file => Warn(file).Set(section, name, value), Charset);
+                IniFile.Edit(FileOf(source), value is null ? file => found = Warn(file).Delete(section, name) : file => Warn(file).Set(section, name, value), Charset);
                 break;
             case SettingTopic.UsysData:
                 found = _runtime.Change(RuntimeFile(source), RuntimeSettings.Key(setting), value);

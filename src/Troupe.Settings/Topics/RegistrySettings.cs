@@ -68,7 +68,7 @@ internal static class RegistrySettings
             "HKEY_CLASSES_ROOT" or "HKCR" => RegistryHive.ClassesRoot,
             "HKEY_USERS" or "HKU" => RegistryHive.Users,
             "HKEY_CURRENT_CONFIG" or "HKCC" => RegistryHive.CurrentConfig,
-            var other when other.StartsWith("HKEY_", StringComparison.Ordinal) => throw Errors.Argument($"There is no registry hive {Errors.Quote(parts[0])}. Start with one such as HKEY_CURRENT_USER."),
+            var other when other.StartsWith("HKEY_", StringComparison.Ordinal) => throw Errors.Argument($"There is no registry hive {Excerpt.Of(parts[0])}. Start with one such as HKEY_CURRENT_USER."),
             _ => null,
         };
         var root = named ?? RegistryHive.CurrentUser;
@@ -78,11 +78,11 @@ internal static class RegistrySettings
             {
                 "" or "32" or "64" => RegistryKey.OpenBaseKey(root, source == "" ? RegistryView.Default : source == "32" ? RegistryView.Registry32 : RegistryView.Registry64),
                 ['/' or '\\', '/' or '\\', .. var machine] => RegistryKey.OpenRemoteBaseKey(root, machine),
-                _ => throw Errors.Argument($"{Errors.Quote(source)} is not a registry. Use an empty source, 32, 64 or //machine."),
+                _ => throw Errors.Argument($"{Excerpt.Of(source)} is not a registry. Use an empty source, 32, 64 or //machine."),
             };
             return action(hive, named is null ? $@"{DefaultKey}\{path}".TrimEnd('\\') : parts.ElementAtOrDefault(1) ?? "", name);
         }
-        catch (Exception e) when (e is ArgumentException or FormatException or OverflowException) { throw Errors.Argument($"{Errors.Quote(setting)} or its value does not fit the registry: {e.Message}"); }
-        catch (Exception e) when (Errors.IsIo(e) || e is SecurityException or InvalidOperationException) { throw new ComponentException(Errors.ReadWrite, $"The registry refused {Errors.Quote(setting)}: {e.Message}"); }
+        catch (Exception e) when (e is ArgumentException or FormatException or OverflowException) { throw Errors.Argument($"{Excerpt.Of(setting)} or its value does not fit the registry: {e.Message}"); }
+        catch (Exception e) when (Errors.IsIo(e) || e is SecurityException or InvalidOperationException) { throw new ComponentException(Errors.ReadWrite, $"The registry refused {Excerpt.Of(setting)}: {e.Message}"); }
     }
 }

@@ -29,7 +29,7 @@ internal sealed class RuntimeSettings(Assignments assignments, Func<string, IniF
             assignments.WorkingFolder = value is not null && assignments.Locate(value) is var folder && Directory.Exists(folder) ? folder : throw Errors.Argument("WORKDIR must be a folder that exists.");
             return true;
         }
-        if (value is null) return values.Remove(key.Section, name) | (inPaths && assignments.Folders.TryRemove(name, out _));
+        if (value is null) return values.Delete(key.Section, name) | (inPaths && assignments.Folders.TryRemove(name, out _));
         values.AddSection(key.Section);
         values.Set(key.Section, name, value);
         if (inPaths && IsFolder(name)) assignments.Folders[name] = value;

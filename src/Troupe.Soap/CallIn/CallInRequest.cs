@@ -70,7 +70,7 @@ internal sealed class CallInRequest(HttpContext context, SoapCallInOptions optio
             var request = new Envelope(text);
             if (request.Version != Ns.Soap11) return (Describe(new(ErrorNumber.Unsupported, $"This service speaks SOAP 1.1. Use the envelope namespace {Ns.Soap11}."), "VersionMismatch"), true);
             if (!callbacks.Exists(callback => callback.FindOperation(Pre) is not null) && request.MandatoryHeaders.FirstOrDefault() is { } block)
-                return (Describe(new(ErrorNumber.Unsupported, $"The header {XmlText.Excerpt(block.Name.ToString())} must be understood, and no {Pre} callback is there to read it."), "MustUnderstand"), true);
+                return (Describe(new(ErrorNumber.Unsupported, $"The header {Excerpt.OneLine(block.Name.ToString(), 200)} must be understood, and no {Pre} callback is there to read it."), "MustUnderstand"), true);
             var wrapper = request.Body.Elements().FirstOrDefault() ?? throw new XmlException("The Body is empty. Put the operation's element in it.");
             operation = service.Find(wrapper.Name.LocalName);
             arguments = operation.Read(wrapper);

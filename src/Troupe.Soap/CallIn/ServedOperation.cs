@@ -7,7 +7,7 @@ internal sealed record ServedOperation(OperationSignature Signature, XNamespace 
     {
         foreach (var element in wrapper.Elements())
             element.Name = Inputs.Find(input => input.Name.Equals(element.Name.LocalName, StringComparison.OrdinalIgnoreCase))?.Tag
-                ?? throw new FormatException($"{Signature.Name} has no parameter {XmlText.Excerpt(element.Name.LocalName)}. It takes: {string.Join(", ", Inputs.Select(input => input.Name).DefaultIfEmpty("none"))}.");
+                ?? throw new FormatException($"{Signature.Name} has no parameter {Excerpt.OneLine(element.Name.LocalName, 200)}. It takes: {string.Join(", ", Inputs.Select(input => input.Name).DefaultIfEmpty("none"))}.");
         bool IsAbsent(Accessor input) => wrapper.Element(input.Tag) is null;
         // Tool kits leave out a null string or array, whatever the schema says.
         if (Inputs.Find(input => IsAbsent(input) && input is { Optional: false, Item: null, Type.Kind: not (DataKind.Text or DataKind.Bytes) }) is { } missing)

@@ -35,7 +35,7 @@ internal sealed class ServiceContract
 
     public ServedOperation Find(string name) => Operations.Find(operation => operation.Signature.Name.Equals(name, StringComparison.OrdinalIgnoreCase)) ?? throw (Signature.FindOperation(name) switch
     {
-        null => new(ErrorNumber.NoOperation, $"{Signature.Name} has no operation {XmlText.Excerpt(name)}. Its WSDL lists those that it has."),
+        null => new(ErrorNumber.NoOperation, $"{Signature.Name} has no operation {Excerpt.OneLine(name, 200)}. Its WSDL lists those that it has."),
         { Soap: true } known => new(ErrorNumber.Unsupported, $"{Signature.Name}.{known.Name} takes or gives a handle, which SOAP cannot carry."),
         var known => Denied($"{Signature.Name}.{known.Name} is not"),
     });

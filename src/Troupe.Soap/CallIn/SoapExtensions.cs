@@ -8,16 +8,6 @@ using Microsoft.Extensions.DependencyInjection;
 
 namespace Troupe.Soap;
 
-/// <summary>How components are served over SOAP.</summary>
-public sealed class SoapCallInOptions
-{
-    /// <summary>The callback components (<c>$SOAP_CALLIN_CB</c>); <c>[self]</c> is the requested service. PRE runs in this order, and POST in reverse.</summary>
-    public IList<string> Callbacks { get; } = [];
-
-    /// <summary>Whether Troupe's own faults put all that they say in <c>faultstring</c> (<c>$SOAP_CALLIN_FAULT=limited</c>).</summary>
-    public bool LimitedFaults { get; set; }
-}
-
 /// <summary>Serves components over SOAP.</summary>
 public static class SoapExtensions
 {
@@ -28,7 +18,7 @@ public static class SoapExtensions
         ConcurrentDictionary<string, ServiceContract> contracts = new(StringComparer.OrdinalIgnoreCase);
         ServiceContract Find(HttpContext context, string name) => contracts.GetOrAdd(name, _ => new(
             context.RequestServices.GetRequiredService<TroupeNode>().Signatures.FirstOrDefault(signature => signature.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-            ?? throw new ComponentException(ErrorNumber.NoSignature, $"There is no component {XmlText.Excerpt(name)}. Check the last part of the address.")));
+            ?? throw new ComponentException(ErrorNumber.NoSignature, $"There is no component {Excerpt.OneLine(name, 200)}. Check the last part of the address.")));
 
         // SOAP tool kits send their password only after a Basic challenge.
         var group = endpoints.MapTroupeGroup("/soap", browser: true).ExcludeFromDescription();

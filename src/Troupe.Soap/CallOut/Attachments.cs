@@ -27,7 +27,7 @@ internal static class Attachments
         foreach (var include in envelope.Descendants(Include).ToList())
         {
             var id = Uri.UnescapeDataString(include.Get("href") ?? "").Split(':', 2)[^1];
-            if (!parts.TryGetValue(id, out var part) || (room -= part.Count) < 0) throw new XmlException($"The attachment {XmlText.Excerpt(id)} is missing, or is used too often.");
+            if (!parts.TryGetValue(id, out var part) || (room -= part.Count) < 0) throw new XmlException($"The attachment {Excerpt.OneLine(id, 200)} is missing, or is used too often.");
             include.ReplaceWith(Convert.ToBase64String(part));
         }
         return XmlText.Write(envelope);

@@ -2,7 +2,7 @@ using System.Runtime.CompilerServices;
 
 namespace Troupe.Soap;
 
-/// <summary>Calls the web services whose signatures <see cref="Wsdl.ImportAsync"/> made. Add it with <see cref="NodeOptions.AddConnector"/>.</summary>
+/// <summary>Calls the web services whose signatures <see cref="WsdlImporter.ImportAsync"/> made. Add it with <see cref="NodeOptions.AddConnector"/>.</summary>
 public sealed class SoapConnector : IConnector
 {
     private readonly ConditionalWeakTable<IReadOnlyDictionary<string, string>, Transport> _transports = [];

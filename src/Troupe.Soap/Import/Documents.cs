@@ -42,7 +42,7 @@ internal sealed class Documents
     public static XName Name(XElement element, XNamespace space, string? name)
     {
         try { return space + (name ?? ""); }
-        catch (Exception e) when (e is XmlException or ArgumentException) { throw Problem(element, $"<{element.Name.LocalName}> needs a valid XML name, not '{XmlText.Excerpt(name ?? "")}'."); }
+        catch (Exception e) when (e is XmlException or ArgumentException) { throw Problem(element, $"<{element.Name.LocalName}> needs a valid XML name, not {Excerpt.Of(name ?? "")}."); }
     }
 
     /// <summary>What a qualified name in an attribute stands for.</summary>

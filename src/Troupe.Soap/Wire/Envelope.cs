@@ -15,7 +15,7 @@ internal sealed class Envelope
     public Envelope(string text)
     {
         _root = XmlText.Parse(text);
-        if (_root.Name.LocalName != "Envelope") throw new XmlException($"The document is <{XmlText.Excerpt(_root.Name.LocalName)}>, not a SOAP envelope.");
+        if (_root.Name.LocalName != "Envelope") throw new XmlException($"The document is <{Excerpt.OneLine(_root.Name.LocalName, 200)}>, not a SOAP envelope.");
         Body = _root.Element(Version + "Body") ?? throw new XmlException("The envelope has no Body.");
     }
 
@@ -57,7 +57,7 @@ internal sealed class Envelope
         {
             if ((element.Attribute("href") ?? element.Attribute(Ns.Encoding12 + "ref")) is { } reference && (reference.Name != "href" || reference.Value.StartsWith('#')))
             {
-                var copy = XmlText.Standalone(targets.GetValueOrDefault(reference.Value.TrimStart('#')) ?? throw new XmlException($"The reference {XmlText.Excerpt(reference.Value)} leads nowhere."));
+                var copy = XmlText.Standalone(targets.GetValueOrDefault(reference.Value.TrimStart('#')) ?? throw new XmlException($"The reference {Excerpt.OneLine(reference.Value, 200)} leads nowhere."));
                 copied += copy.DescendantNodesAndSelf().Sum(node => 32L + (node is XText text ? text.Value.Length : ((XElement)node).Attributes().Sum(attribute => 8L + attribute.Value.Length)));
                 element.ReplaceAll(copy.Attributes().Where(attribute => attribute.Name.LocalName is not ("id" or "root" or "xmlns")), copy.Nodes());
             }

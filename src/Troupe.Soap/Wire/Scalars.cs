@@ -77,7 +77,7 @@ internal static partial class Scalars
         }
         catch (Exception e) when (e is FormatException or OverflowException or ComponentException)
         {
-            throw new FormatException($"{accessor.Tag.LocalName} holds '{XmlText.Excerpt(text)}', which is not a valid {accessor.Builtin ?? BuiltinOf(kind)}.", e);
+            throw new FormatException($"{accessor.Tag.LocalName} holds {Excerpt.Of(text)}, which is not a valid {accessor.Builtin ?? BuiltinOf(kind)}.", e);
         }
     }
 

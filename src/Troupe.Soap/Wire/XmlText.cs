@@ -12,15 +12,8 @@ internal static partial class XmlText
     /// <summary>A byte order mark wins over the transport's character set, and that over the declaration, which is left out of the result.</summary>
     public static string Decode(ReadOnlySpan<byte> bytes, string? charset = null)
     {
-        var name = bytes switch
-        {
-            [0xEF, 0xBB, 0xBF, ..] => "utf-8",
-            [0xFF, 0xFE, 0, 0, ..] or [_, 0, 0, 0, ..] => "utf-32",
-            [0, 0, ..] => "utf-32BE",
-            [0xFF, 0xFE, ..] or [_, 0, ..] => "utf-16",
-            [0xFE, 0xFF, ..] or [0, ..] => "utf-16BE",
-            _ => Narrow(charset?.Trim('"')) ?? Narrow(DeclaredEncoding().Match(Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Length, 256)])).Groups[1].Value) ?? "utf-8",
-        };
+        var name = (Encodings.Mark(bytes)?.Encoding ?? Encodings.Wide(bytes))?.WebName
+            ?? Narrow(charset?.Trim('"')) ?? Narrow(DeclaredEncoding().Match(Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Length, 256)])).Groups[1].Value) ?? "utf-8";
         try
         {
             var encoding = CodePagesEncodingProvider.Instance.GetEncoding(name, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback)
@@ -85,8 +78,6 @@ internal static partial class XmlText
 
     /// <summary>Replaces the characters that XML cannot carry.</summary>
     public static string Printable(string text) => string.Concat(text.EnumerateRunes().Select(rune => rune.IsBmp && !XmlConvert.IsXmlChar((char)rune.Value) ? Rune.ReplacementChar : rune));
-
-    public static string Excerpt(string text) => text.Length <= 200 ? text : text[..200] + "…";
 
     public static string? Get(this XElement? element, string attribute) => element?.Attribute(attribute)?.Value.Trim();
 

@@ -9,15 +9,15 @@ internal static partial class HoconFile
 {
     private const int MaxBytes = 4 << 20, MaxDepth = 32;
 
-    public static List<Setting> Read(string file)
+    public static List<Setting> Read(string file, Action<string> warn)
     {
         string text;
         try
         {
             using var stream = File.OpenRead(file);
-            text = TextFile.Read(stream, MaxBytes);
+            text = TextFile.Read(stream, file, MaxBytes, warn);
         }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException or FormatException or ArgumentException) { throw new FormatException($"{file} cannot be read: {e.Message} Name a HOCON file."); }
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException) { throw new FormatException($"{file} cannot be read: {e.Message} Name a HOCON file."); }
         text = FillFromEnvironment(file, text);
         // The parser drops all after an unmatched brace without a word, recurses without a limit, and gives no line numbers.
         var bare = StringOrComment().Replace(text, match => match.Value[0] == '"' ? Regex.Replace(match.Value, @"[{}\[\]]", " ").Replace('"', ' ') : new string(' ', match.Length));

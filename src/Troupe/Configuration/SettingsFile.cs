@@ -19,16 +19,20 @@ public partial class SettingsFile
     private readonly Dictionary<string, Setting> _given = new(StringComparer.OrdinalIgnoreCase);
     private readonly SortedDictionary<string, Setting> _read = new(StringComparer.OrdinalIgnoreCase);
     private readonly HashSet<string> _sections = new(StringComparer.OrdinalIgnoreCase);
+    private readonly List<string> _warnings = [];
 
     /// <summary>Reads a file in UTF-8, UTF-16 or Windows-1252, of up to 4 MiB; with null, there are no settings yet.</summary>
     public SettingsFile(string? file)
     {
-        foreach (var setting in file is null ? [] : HoconFile.Read(file)) _given[setting.Name] = setting;
+        foreach (var setting in file is null ? [] : HoconFile.Read(file, _warnings.Add)) _given[setting.Name] = setting;
         Folder = file is null ? "" : Path.GetDirectoryName(Path.GetFullPath(file))!;
     }
 
     /// <summary>The settings that have been read so far, with secrets masked.</summary>
     public IReadOnlyCollection<Setting> Effective => _read.Values;
+
+    /// <summary>What had to be assumed to read the file, with its line.</summary>
+    public IReadOnlyList<string> Warnings => _warnings;
 
     private string Folder { get; }
 
