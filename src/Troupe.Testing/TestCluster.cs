@@ -6,10 +6,11 @@ public sealed class TestCluster : ITroupe, IAsyncDisposable
     private readonly List<TroupeNode> _nodes = [];
     private readonly string _application = $"TEST_{Guid.NewGuid():N}"[..24];
     private readonly Action<NodeOptions>? _configure;
-    private readonly string _store;
-    private readonly TestPostgres? _ownServer;
+    private readonly DataFolder _folder = new();
+    private string? _store;
+    private TestPostgres? _ownServer;
 
-    private TestCluster(Action<NodeOptions>? configure, string store, TestPostgres? ownServer) => (_configure, _store, _ownServer) = (configure, store, ownServer);
+    private TestCluster(Action<NodeOptions>? configure) => _configure = configure;
 
     /// <summary>The running nodes, oldest first.</summary>
     public IReadOnlyList<TroupeNode> Nodes
@@ -18,17 +19,23 @@ public sealed class TestCluster : ITroupe, IAsyncDisposable
     }
 
     /// <inheritdoc/>
-    public InstancePath Path => Nodes[0].Path;
+    public InstancePath Path => Oldest.Path;
 
-    /// <summary>Starts a cluster with an application name of its own.</summary>
+    private TroupeNode Oldest => Nodes is [var oldest, ..] ? oldest : throw new InvalidOperationException("The cluster has no nodes. Start one with AddNodeAsync.");
+
+    /// <summary>Starts a cluster with an application name of its own. Its nodes share a data folder, and so the default data source, which goes with it.</summary>
     /// <param name="nodes">How many nodes to start with.</param>
     /// <param name="configure">Runs for each node.</param>
     /// <param name="store">A PostgreSQL database. Without it, a <see cref="TestPostgres"/> is started and goes with the cluster.</param>
     public static async Task<TestCluster> StartAsync(int nodes, Action<NodeOptions>? configure = null, string? store = null)
     {
-        var server = store is null ? await TestPostgres.StartAsync().ConfigureAwait(false) : null;
-        var cluster = new TestCluster(configure, store ?? await server!.CreateDatabaseAsync().ConfigureAwait(false), server);
-        try { await Task.WhenAll(Enumerable.Range(0, nodes).Select(_ => cluster.AddNodeAsync())).ConfigureAwait(false); }
+        ArgumentOutOfRangeException.ThrowIfNegative(nodes);
+        var cluster = new TestCluster(configure);
+        try
+        {
+            cluster._store = store ?? await (cluster._ownServer = await TestPostgres.StartAsync().ConfigureAwait(false)).CreateDatabaseAsync().ConfigureAwait(false);
+            await Task.WhenAll(Enumerable.Range(0, nodes).Select(_ => cluster.AddNodeAsync())).ConfigureAwait(false);
+        }
         catch
         {
             await cluster.DisposeAsync().ConfigureAwait(false);
@@ -43,7 +50,7 @@ public sealed class TestCluster : ITroupe, IAsyncDisposable
     {
         var node = await TroupeNode.StartAsync(options =>
         {
-            (options.Port, options.ClusterPort, options.Store, options.Application) = (0, 0, _store, _application);
+            (options.Port, options.ClusterPort, options.Store, options.Application, options.DataDirectory) = (0, 0, _store, _application, _folder.Path);
             Probe.AddTo(options);
             (configure ?? _configure)?.Invoke(options);
         }).ConfigureAwait(false);
@@ -60,12 +67,12 @@ public sealed class TestCluster : ITroupe, IAsyncDisposable
     }
 
     /// <inheritdoc/>
-    public InstanceRef Instance(string destination) => Nodes[0].Instance(destination);
+    public InstanceRef Instance(string destination) => Oldest.Instance(destination);
 
     /// <summary>Stops every node.</summary>
     public async ValueTask DisposeAsync()
     {
-        await Task.WhenAll(Nodes.Select(node => RemoveNodeAsync(node).AsTask())).ConfigureAwait(false);
-        _ownServer?.Dispose();
+        using (_folder)
+        using (_ownServer) await Task.WhenAll(Nodes.Select(node => RemoveNodeAsync(node).AsTask())).ConfigureAwait(false);
     }
 }

@@ -5,7 +5,7 @@ namespace Troupe.Testing;
 /// <summary>A real node for one test, on a free port and in virtual time. Its store is in memory where the system offers that, and goes with it.</summary>
 public sealed class TestNode : ITroupe, IAsyncDisposable
 {
-    private readonly string _folder = System.IO.Path.Combine(Directory.Exists("/dev/shm") ? "/dev/shm" : System.IO.Path.GetTempPath(), $"troupe-test-{Guid.NewGuid():N}");
+    private readonly DataFolder _folder = new();
     private readonly Action<NodeOptions>? _configure;
 
     private TestNode(Action<NodeOptions>? configure) => _configure = configure;
@@ -23,7 +23,7 @@ public sealed class TestNode : ITroupe, IAsyncDisposable
     public static async Task<TestNode> StartAsync(Action<NodeOptions>? configure = null)
     {
         var node = new TestNode(configure);
-        try { await node.RestartAsync().ConfigureAwait(false); }
+        try { await node.StartOnAsync(0).ConfigureAwait(false); }
         catch
         {
             await node.DisposeAsync().ConfigureAwait(false);
@@ -32,18 +32,16 @@ public sealed class TestNode : ITroupe, IAsyncDisposable
         return node;
     }
 
-    /// <summary>Stops the node and starts another on the same store, so that only what is durable remains. Take new references afterwards.</summary>
+    /// <summary>Stops the node and starts another on the same store and port, so that only what is durable remains and clients find it again. Take new references from this object afterwards.</summary>
     /// <param name="outage">How much virtual time passes in between.</param>
     public async Task RestartAsync(TimeSpan outage = default)
     {
-        if (Node is not null) await Node.DisposeAsync().ConfigureAwait(false);
+        var port = Path.Port;
+        await Node.DisposeAsync().ConfigureAwait(false);
         Time.Advance(outage);
-        Node = await TroupeNode.StartAsync(options =>
-        {
-            (options.Port, options.DataDirectory, options.Time) = (0, _folder, Time);
-            Probe.AddTo(options);
-            _configure?.Invoke(options);
-        }).ConfigureAwait(false);
+        try { await StartOnAsync(port).ConfigureAwait(false); }
+        // Another program has taken the port meanwhile, which matters only to a test with clients.
+        catch (ComponentException e) when (e.Is(ErrorNumber.NoConnection)) { await StartOnAsync(0).ConfigureAwait(false); }
     }
 
     /// <inheritdoc/>
@@ -52,7 +50,13 @@ public sealed class TestNode : ITroupe, IAsyncDisposable
     /// <summary>Stops the node and deletes its store.</summary>
     public async ValueTask DisposeAsync()
     {
-        if (Node is not null) await Node.DisposeAsync().ConfigureAwait(false);
-        if (Directory.Exists(_folder)) Directory.Delete(_folder, recursive: true);
+        using (_folder) await (Node?.DisposeAsync() ?? default).ConfigureAwait(false);
     }
+
+    private async Task StartOnAsync(int port) => Node = await TroupeNode.StartAsync(options =>
+    {
+        (options.Port, options.DataDirectory, options.Time) = (port, _folder.Path, Time);
+        Probe.AddTo(options);
+        _configure?.Invoke(options);
+    }).ConfigureAwait(false);
 }

@@ -8,12 +8,12 @@ namespace Troupe.Testing;
 /// <summary>A throwaway PostgreSQL server on a free loopback port, from the programs installed on this machine. For Linux and macOS.</summary>
 public sealed class TestPostgres : IDisposable
 {
-    private static readonly string? Programs = (Directory.Exists("/usr/lib/postgresql") ? Directory.GetDirectories("/usr/lib/postgresql").OrderDescending().Select(version => Path.Combine(version, "bin")) : [])
+    private static readonly string? Programs = (Directory.Exists("/usr/lib/postgresql") ? Directory.GetDirectories("/usr/lib/postgresql").OrderByDescending(MajorVersion).Select(version => Path.Combine(version, "bin")) : [])
         .Concat((Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)).FirstOrDefault(folder => File.Exists(Path.Combine(folder, "initdb")));
 
     private readonly string _folder = Directory.CreateTempSubdirectory("troupe-postgres-").FullName;
-    private readonly int _port = FreePort();
     private readonly Process _keeper;
+    private int _port;
 
     // The keeper's input closes when this process ends, however that happens, and it then takes the server down.
     private TestPostgres() => _keeper = Process.Start(new ProcessStartInfo("sh", ["-c", "read _; kill -QUIT $(head -1 \"$0/data/postmaster.pid\"); sleep 1; rm -rf \"$0\"", _folder])
@@ -34,11 +34,20 @@ public sealed class TestPostgres : IDisposable
     {
         if (!IsInstalled) throw new InvalidOperationException("PostgreSQL's initdb was not found. Install the server and put it on PATH, or name a database to use.");
         var server = new TestPostgres();
-        if (Environment.IsPrivilegedProcess) await RunAsync("chown", "postgres", server._folder).ConfigureAwait(false);
-        await RunServerProgramAsync("initdb", "-D", server.Data, "-U", "troupe", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync").ConfigureAwait(false);
-        await File.AppendAllTextAsync(Path.Combine(server.Data, "postgresql.conf"), $"port = {server._port}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\nmax_connections = 300\n").ConfigureAwait(false);
-        await server.RecoverAsync().ConfigureAwait(false);
-        return server;
+        try
+        {
+            if (Environment.IsPrivilegedProcess) await RunAsync("chown", "postgres", server._folder).ConfigureAwait(false);
+            await RunServerProgramAsync("initdb", "-D", server.Data, "-U", "troupe", "-A", "trust", "-E", "UTF8", "--locale=C", "--no-sync").ConfigureAwait(false);
+            // The port is chosen last, so that little time is left for another server to choose it too.
+            await File.AppendAllTextAsync(Path.Combine(server.Data, "postgresql.conf"), $"port = {server._port = FreePort()}\nlisten_addresses = '127.0.0.1'\nunix_socket_directories = ''\nmax_connections = 300\n").ConfigureAwait(false);
+            await server.RecoverAsync().ConfigureAwait(false);
+            return server;
+        }
+        catch
+        {
+            server.Dispose();
+            throw;
+        }
     }
 
     /// <summary>Makes an empty database, and returns its <c>postgres://</c> URL.</summary>
@@ -60,6 +69,8 @@ public sealed class TestPostgres : IDisposable
 
     /// <summary>Stops the server and deletes its files.</summary>
     public void Dispose() => _keeper.StandardInput.Close();
+
+    private static int MajorVersion(string folder) => int.TryParse(Path.GetFileName(folder).Split('.')[0], out var version) ? version : 0;
 
     /// <summary>From below the range that the system hands out, so that no outgoing connection takes it while the server is down.</summary>
     private static int FreePort()

@@ -1,7 +1,7 @@
 namespace Troupe.Testing;
 
 /// <summary>Replaces components with functions.</summary>
-public static class StandIns
+public static class StandInExtensions
 {
     /// <summary>Hosts a stand-in with a component's signature, in place of the component. Calls to it are checked and converted as usual.</summary>
     /// <param name="options">The node's options.</param>
