@@ -1,18 +1,17 @@
 namespace Troupe.Load;
 
-/// <summary>Receives the numbered messages of a load test that verifies. A node must host it for that; the samples include it.</summary>
-public sealed class LoadCheck : Component<LoadCheck.Data>
+/// <summary>Receives the numbered messages of a load test that verifies.</summary>
+internal sealed class LoadCheck : Component<LoadCheck.Data>
 {
     private const int MaxGap = 1_000_000;
 
     /// <summary>What has arrived so far.</summary>
     public Data Read() => State;
 
-    /// <inheritdoc/>
     protected override ValueTask ReceiveMessageAsync(Message message)
     {
         var number = message.As<long>();
-        if (number - State.Highest + State.Missing.Count > MaxGap) throw new ComponentException(ErrorNumber.OutOfRange, $"More than {MaxGap:N0} numbers are missing. Number messages from 1.");
+        if (number - State.Highest > MaxGap - State.Missing.Count) throw new ComponentException(ErrorNumber.OutOfRange, $"More than {MaxGap:N0} numbers are missing. Number messages from 1.");
         if (number > State.Highest)
             while (++State.Highest < number) State.Missing.Add(State.Highest);
         else if (State.Missing.Remove(number)) State.Late.Add(number);
@@ -21,7 +20,7 @@ public sealed class LoadCheck : Component<LoadCheck.Data>
     }
 
     /// <summary>The record of one sender's messages.</summary>
-    public sealed class Data
+    internal sealed class Data
     {
         /// <summary>The highest number that has come.</summary>
         public long Highest { get; set; }

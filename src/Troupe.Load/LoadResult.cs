@@ -4,7 +4,7 @@ using System.Text.Json;
 namespace Troupe.Load;
 
 /// <summary>Percentiles of latency, in milliseconds.</summary>
-public sealed record Latency(double P50Ms, double P90Ms, double P99Ms, double P999Ms, double MaxMs);
+public sealed record LoadLatency(double P50Ms, double P90Ms, double P99Ms, double P999Ms, double MaxMs);
 
 /// <summary>How often an error came, with the first description.</summary>
 public sealed record LoadError(int Number, long Count, string Description);
@@ -16,7 +16,7 @@ public sealed record LoadSample(double Second, string Stage, double Throughput, 
 public sealed record LoadPercentile(double Percentile, double Ms);
 
 /// <summary>What became of the numbered messages. One whose sender got an error is not lost if it is missing.</summary>
-public sealed record Verification(long Acknowledged, long Lost, long Repeated, long Reordered);
+public sealed record LoadVerification(long Acknowledged, long Lost, long Repeated, long Reordered);
 
 /// <summary>What a run measured while it held its load.</summary>
 public sealed record LoadResult
@@ -27,7 +27,7 @@ public sealed record LoadResult
     public DateTimeOffset Started { get; init; }
 
     /// <summary>The kind of load, in words.</summary>
-    public string Load { get; init; } = "";
+    public string Description { get; init; } = "";
 
     /// <summary>How long the measurement took, up to the last answer.</summary>
     public double Seconds { get; init; }
@@ -39,13 +39,13 @@ public sealed record LoadResult
     public required double Throughput { get; init; }
 
     /// <summary>The latency of all requests.</summary>
-    public required Latency Latency { get; init; }
+    public required LoadLatency Latency { get; init; }
 
     /// <summary>The errors, commonest first.</summary>
     public IReadOnlyList<LoadError> Errors { get; init; } = [];
 
-    /// <summary>Null unless the scenario verifies.</summary>
-    public Verification? Verification { get; init; }
+    /// <summary>Null unless the scenario verifies, and what arrived could be read afterwards.</summary>
+    public LoadVerification? Verification { get; init; }
 
     /// <summary>The thresholds that were missed; none if the run passed.</summary>
     public IReadOnlyList<string> Breaches { get; init; } = [];
@@ -58,10 +58,10 @@ public sealed record LoadResult
 
     /// <summary>Reads a file that holds <see cref="ToJson"/>.</summary>
     /// <exception cref="FormatException">It holds something else.</exception>
-    public static LoadResult Read(string file)
+    public static LoadResult Load(string path)
     {
-        try { return JsonSerializer.Deserialize<LoadResult>(File.ReadAllText(file), Json) ?? throw new JsonException(); }
-        catch (JsonException e) { throw new FormatException($"{file} is not the result of a run. Save one with 'troupe bench --json > FILE'.", e); }
+        try { return JsonSerializer.Deserialize<LoadResult>(File.ReadAllText(path), Json) ?? throw new JsonException(); }
+        catch (JsonException e) { throw new FormatException($"{path} is not the result of a run. Save one with 'troupe bench --json > FILE'.", e); }
     }
 
     /// <summary>The result as JSON.</summary>
@@ -78,9 +78,9 @@ public sealed record LoadResult
         (string, string) Figure(string label, Func<LoadResult, double> of, string format) => (label, of(this).ToString(format, CultureInfo.InvariantCulture) + (baseline is null || of(baseline) == 0 ? ""
             : string.Create(CultureInfo.InvariantCulture, $"  ({of(this) / of(baseline):0.00}x the baseline's {of(baseline).ToString(format, CultureInfo.InvariantCulture)})")));
 
-        yield return ("load", string.Create(CultureInfo.InvariantCulture, $"{Load}; {Requests:N0} requests in {Seconds:0.0} s"));
+        yield return ("load", string.Create(CultureInfo.InvariantCulture, $"{Description}; {Requests:N0} requests in {Seconds:0.0} s"));
         yield return Figure("throughput", result => result.Throughput, "#,0'/s'");
-        foreach (var (label, of) in (IEnumerable<(string, Func<Latency, double>)>)[("p50", l => l.P50Ms), ("p90", l => l.P90Ms), ("p99", l => l.P99Ms), ("p99.9", l => l.P999Ms), ("max", l => l.MaxMs)])
+        foreach (var (label, of) in (IEnumerable<(string, Func<LoadLatency, double>)>)[("p50", l => l.P50Ms), ("p90", l => l.P90Ms), ("p99", l => l.P99Ms), ("p99.9", l => l.P999Ms), ("max", l => l.MaxMs)])
             yield return Figure(label, result => of(result.Latency), "#,0.000' ms'");
         if (Errors.Count == 0) yield return ("errors", "none");
         foreach (var error in Errors) yield return ($"error {error.Number}", $" {error.Count} times: {string.Concat(error.Description.Take(300).Select(c => char.IsControl(c) ? ' ' : c))}");

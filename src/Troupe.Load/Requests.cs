@@ -12,15 +12,15 @@ internal sealed class Requests
     private readonly CallOptions _options;
     private long _sequence;
 
-    public Requests(ITroupe troupe, Scenario scenario)
+    public Requests(ITroupe troupe, LoadScenario scenario)
     {
         (_troupe, _keys, _options) = (troupe, scenario.Keys, new() { Deadline = scenario.Deadline, AwaitHandling = true, Async = false });
         _steps = [.. scenario.Mix.Select(step => new Step(step, new(step.Target, step.PayloadBytes), [.. step.Arguments.Select(text => new Template(text, step.PayloadBytes))], new InstanceRef?[Math.Min(_keys, CachedTargets)]))];
         _weights = Cumulative(scenario.Mix.Select(step => (double)step.Weight));
-        if (scenario.Zipf > 0) _zipf = Cumulative(Enumerable.Range(1, _keys).Select(rank => Math.Pow(rank, -scenario.Zipf)));
+        if (scenario.ZipfExponent > 0) _zipf = Cumulative(Enumerable.Range(1, _keys).Select(rank => Math.Pow(rank, -scenario.ZipfExponent)));
     }
 
-    /// <summary>Completes when the request has been handled: with 0, or its error.</summary>
+    /// <summary>Completes when the request has been handled: with null, or its error.</summary>
     public async ValueTask<ComponentException?> SendAsync()
     {
         var (step, target, templates, known) = _steps[_steps.Length == 1 ? 0 : Draw(_weights)];
@@ -30,16 +30,16 @@ internal sealed class Requests
         try
         {
             var instance = target.DependsOnKeyAlone && key < known.Length ? known[key] ??= _troupe.Instance(target.Fill(key, 0)) : _troupe.Instance(target.Fill(key, sequence));
-            if (step.Kind == StepKind.Activate) await instance.ActivateAsync(step.Name, values, _options).ConfigureAwait(false);
-            else if (step.Kind == StepKind.Post) await instance.PostAsync(step.Name, values.FirstOrDefault(), _options).ConfigureAwait(false);
+            if (step.Kind == LoadStepKind.Activate) await instance.ActivateAsync(step.Name, values, _options).ConfigureAwait(false);
+            else if (step.Kind == LoadStepKind.Post) await instance.PostAsync(step.Name, values.FirstOrDefault(), _options).ConfigureAwait(false);
             else await instance.PostDurableAsync(step.Name, values.FirstOrDefault(), _options).ConfigureAwait(false);
             return null;
         }
-        catch (ComponentException e)
+        catch (Exception e)
         {
             // A refusal can come at once, and a caller that never yields would keep its thread.
             await Task.Yield();
-            return e;
+            return e as ComponentException ?? new(ErrorNumber.Unspecified, e.Message);
         }
     }
 

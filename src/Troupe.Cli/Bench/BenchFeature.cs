@@ -31,13 +31,19 @@ internal sealed class BenchFeature : Feature
         }
     }
 
-    private static Scenario ScenarioOf(ParseResult arguments)
+    public override void Configure(NodeStartup startup)
     {
-        var scenario = arguments.GetValue(File) is { } file ? Scenario.Read(file) : new();
+        if (startup.Samples) startup.Options.AddLoadCheck();
+    }
+
+    private static LoadScenario ScenarioOf(ParseResult arguments)
+    {
+        if (arguments.GetValue(Rate) > 0 && arguments.GetValue(Callers) is not null) throw new FormatException("--rate makes an open loop, and --callers a closed one. Give one of them.");
+        var scenario = arguments.GetValue(File) is { } file ? LoadScenario.Load(file) : new();
         return scenario with
         {
             Hold = CallsFeature.Duration(arguments, Duration) ?? scenario.Hold,
-            Rate = arguments.GetValue(Rate) ?? scenario.Rate,
+            Rate = arguments.GetValue(Rate) ?? (arguments.GetValue(Callers) is null ? scenario.Rate : 0),
             Callers = arguments.GetValue(Callers) ?? scenario.Callers,
             Verify = arguments.GetValue(Verify) || scenario.Verify,
             MinThroughput = arguments.GetValue(MinThroughput) ?? scenario.MinThroughput,
@@ -48,7 +54,7 @@ internal sealed class BenchFeature : Feature
 
     private static async Task<int> RunAsync(ParseResult arguments, CancellationToken cancellationToken)
     {
-        var (scenario, baseline) = (ScenarioOf(arguments), arguments.GetValue(Baseline) is { } earlier ? LoadResult.Read(earlier) : null);
+        var (scenario, baseline) = (ScenarioOf(arguments), arguments.GetValue(Baseline) is { } earlier ? LoadResult.Load(earlier) : null);
         // Opened first, so that a bad path does not cost a whole run.
         if (arguments.GetValue(Page) is { } path) await System.IO.File.AppendAllTextAsync(path, "", cancellationToken);
         var result = arguments.GetValue(Remote.Node) is null ? await RunEmbeddedAsync(arguments, scenario) : await RunRemoteAsync(arguments, scenario);
@@ -58,13 +64,13 @@ internal sealed class BenchFeature : Feature
         return result.Breaches.Count == 0 ? 0 : Output.Fail(1, string.Join(' ', result.Breaches) + (result.Errors is [var first, ..] ? $" The commonest error is {first.Number}: {first.Description}" : ""));
     }
 
-    private static async Task<LoadResult> RunRemoteAsync(ParseResult arguments, Scenario scenario)
+    private static async Task<LoadResult> RunRemoteAsync(ParseResult arguments, LoadScenario scenario)
     {
         await using var client = await Remote.ConnectAsync(arguments, default);
         return await MeasureAsync(client, scenario);
     }
 
-    private static async Task<LoadResult> RunEmbeddedAsync(ParseResult arguments, Scenario scenario)
+    private static async Task<LoadResult> RunEmbeddedAsync(ParseResult arguments, LoadScenario scenario)
     {
         var folder = Directory.CreateTempSubdirectory("troupe-bench-");
         try
@@ -78,7 +84,7 @@ internal sealed class BenchFeature : Feature
         finally { folder.Delete(recursive: true); }
     }
 
-    private static async Task<LoadResult> MeasureAsync(ITroupe troupe, Scenario scenario)
+    private static async Task<LoadResult> MeasureAsync(ITroupe troupe, LoadScenario scenario)
     {
         using var stop = new CancellationTokenSource();
         using var interrupt = System.Runtime.InteropServices.PosixSignalRegistration.Create(System.Runtime.InteropServices.PosixSignal.SIGINT, signal =>

@@ -18,7 +18,7 @@ internal sealed class ComponentsFeature : Feature
         IEnumerable<string> Paths(Option<string[]> flag, string setting) =>
             startup.Configuration.GetItems(setting).Select(item => startup.Configuration.GetPath(item, "")).Concat(startup.Arguments.GetValue(flag) ?? []);
 
-        if (startup.Samples) startup.Options.AddComponents(typeof(Samples.Echo).Assembly).AddComponent<Troupe.Load.LoadCheck>();
+        if (startup.Samples) startup.Options.AddComponents(typeof(Samples.Echo).Assembly);
         foreach (var file in Paths(Load, "load")) Add(startup, file);
         foreach (var signature in Paths(Signatures, "signatures").SelectMany(SignatureFiles.Load)) startup.Options.AddSignature(signature);
     }

@@ -4,11 +4,11 @@ namespace Troupe.Tests;
 
 public sealed class LoadTests
 {
-    private static readonly Scenario Brief = new() { WarmUp = default, Hold = TimeSpan.FromSeconds(1), Keys = 1 };
+    private static readonly LoadScenario Brief = new() { WarmUp = default, Hold = TimeSpan.FromSeconds(1), Keys = 1 };
     private readonly Stage _stage = new();
 
-    [Theory, InlineData(StepKind.Activate), InlineData(StepKind.Post), InlineData(StepKind.DurablePost)]
-    public async Task An_open_loop_counts_from_when_a_request_was_due_until_it_is_handled_so_a_stall_shows(StepKind kind)
+    [Theory, InlineData(LoadStepKind.Activate), InlineData(LoadStepKind.Post), InlineData(LoadStepKind.DurablePost)]
+    public async Task An_open_loop_counts_from_when_a_request_was_due_until_it_is_handled_so_a_stall_shows(LoadStepKind kind)
     {
         await using var node = await _stage.StartAsync();
         var stalled = 0;
@@ -29,7 +29,7 @@ public sealed class LoadTests
     public async Task A_mix_follows_its_weights_and_keys_and_errors_are_counted_by_number()
     {
         await using var node = await _stage.StartAsync();
-        var result = await LoadTest.RunAsync(node, Brief with { Rate = 2000, Keys = 50, Zipf = 2, Ramp = TimeSpan.FromMilliseconds(200), Mix = [new(StepKind.Activate, "TALLY/{key}", "ADD") { Arguments = ["1"], Weight = 3 }, new(StepKind.Activate, "TALLY/<b>", "NOPE")] });
+        var result = await LoadTest.RunAsync(node, Brief with { Rate = 2000, Keys = 50, ZipfExponent = 2, Ramp = TimeSpan.FromMilliseconds(200), Mix = [new(LoadStepKind.Activate, "TALLY/{key}", "ADD") { Arguments = ["1"], Weight = 3 }, new(LoadStepKind.Activate, "TALLY/<b>", "NOPE")] });
         Assert.InRange(result.Requests, 1999, 2001);
         Assert.Equal(-59, Assert.Single(result.Errors).Number);
         Assert.InRange(result.Errors[0].Count, 350, 650);
@@ -40,8 +40,8 @@ public sealed class LoadTests
     [Fact]
     public async Task Verifying_reports_what_was_lost_repeated_and_reordered()
     {
-        var scenario = Brief with { Callers = 2, Verify = true, Mix = [new(StepKind.Post, "TALLY/{uuid}", "N") { Arguments = ["{sequence}"] }] };
-        await using (var sound = await _stage.StartAsync(options => options.AddComponent<LoadCheck>()))
+        var scenario = Brief with { Callers = 2, Verify = true, Mix = [new(LoadStepKind.Post, "TALLY/{uuid}", "N") { Arguments = ["{sequence}"] }] };
+        await using (var sound = await _stage.StartAsync(options => options.AddLoadCheck()))
         {
             Assert.True((await LoadTest.RunAsync(sound, scenario)).Verification is { Acknowledged: > 0, Lost: 0, Repeated: 0, Reordered: 0 });
             foreach (var number in new[] { 1, 4, 2, 2, 5 }) sound.Instance<LoadCheck>("x").Post("N", number);
@@ -51,5 +51,44 @@ public sealed class LoadTests
         var result = await LoadTest.RunAsync(lossy, scenario);
         Assert.Equal(result.Verification!.Acknowledged, result.Verification.Lost);
         Assert.NotEmpty(result.Breaches);
+    }
+
+    [Fact]
+    public async Task A_run_keeps_its_figures_when_the_numbered_messages_cannot_be_read_back()
+    {
+        await using var node = await _stage.StartAsync(options => options.AddStandIn<LoadCheck>((_, _) => throw new ComponentException(ErrorNumber.DatabaseUnavailable)));
+        var result = await LoadTest.RunAsync(node, Brief with { Rate = 50, Verify = true, Mix = [new(LoadStepKind.Activate, "TALLY/{key}", "ADD") { Arguments = ["1"] }] });
+        Assert.Equal((50, null), (result.Requests, result.Verification));
+        Assert.Contains("could not be checked (-9)", Assert.Single(result.Breaches));
+    }
+
+    [Fact]
+    public async Task An_open_loop_ends_when_sending_throws_any_exception()
+    {
+        var result = await LoadTest.RunAsync(new Broken(), Brief with { Rate = 10 }).WaitAsync(Check.Patience);
+        Assert.Equal(new(-1, 10, "Broken."), Assert.Single(result.Errors));
+    }
+
+    [Theory]
+    [InlineData("deadline = 0s", "deadline")]
+    [InlineData("thresholds.max-p99 = soon", "max-p99")]
+    [InlineData("mix = [{ target = \"A/{name}\", operation = X }]", "{name} is unknown")]
+    public void A_bad_scenario_names_its_line(string line, string words)
+    {
+        using var folder = new TempFolder();
+        var message = Assert.Throws<FormatException>(() => LoadScenario.Load(folder.Write("run.conf", $"callers = 2\n{line}\n"))).Message;
+        Assert.Contains("run.conf:2", message);
+        Assert.Contains(words, message);
+    }
+
+    [Fact]
+    public void The_example_scenario_has_the_thresholds_that_it_gives_and_no_others() =>
+        Assert.True(LoadScenario.Load(Path.Combine(Repository.Root, "config", "scenario.conf")) is { MaxErrors: 0, MaxP99.TotalMilliseconds: 250, MinThroughput: null });
+
+    private sealed class Broken : ITroupe
+    {
+        public InstancePath? Path => null;
+
+        public InstanceRef Instance(string destination) => throw new InvalidOperationException("Broken.");
     }
 }
