@@ -12,7 +12,7 @@ public sealed partial class Office
     public const string DefaultName = "DEFAULT";
 
     /// <summary>The name by which the dead-letter box is read, counted, watched and emptied, as an account is.</summary>
-    public const string DeadLetters = "DEADLETTER";
+    public const string DeadLetterBox = "DEADLETTER";
 
     private readonly ITroupe _troupe;
 
@@ -81,8 +81,8 @@ public sealed partial class Office
         Instance.BroadcastAsync(Rules.Sender(from), Text(body), Rules.Checked(mail), Once(options), cancellationToken);
 
     /// <summary>Deletes an account's unread mail, leased or not, and returns how much that was.</summary>
-    public ValueTask<long> DeleteUnreadAsync(string account, CallOptions? options = null, CancellationToken cancellationToken = default) =>
-        Instance.DeleteUnreadAsync(account, Once(options), cancellationToken);
+    public ValueTask<long> PurgeAsync(string account, CallOptions? options = null, CancellationToken cancellationToken = default) =>
+        Instance.PurgeAsync(account, Once(options), cancellationToken);
 
     /// <summary>Reads a <c>PO.INI</c> file, and creates the office and the accounts that are missing. Returns warnings that name their lines.</summary>
     public async ValueTask<IReadOnlyList<string>> ImportAsync(string path, CallOptions? options = null, CancellationToken cancellationToken = default)

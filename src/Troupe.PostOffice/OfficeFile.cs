@@ -8,7 +8,7 @@ namespace Troupe.PostOffice;
 /// <summary>A <c>PO.INI</c> file.</summary>
 internal sealed class OfficeFile
 {
-    private static readonly string[] OwnSections = ["MESSAGES", "SEQUENCING", "ACCOUNTS", Office.DeadLetters];
+    private static readonly string[] OwnSections = ["MESSAGES", "SEQUENCING", "ACCOUNTS", Office.DeadLetterBox];
     private readonly string _path;
     private readonly IniFile _file;
     private readonly Dictionary<string, IniEntry> _listed = [];
@@ -23,13 +23,13 @@ internal sealed class OfficeFile
         foreach (var entry in list.Entries)
         {
             var key = Rules.Key(At(entry.Line, () => Rules.AccountName(entry.Key)));
-            if (key == Office.DeadLetters) throw Problem(entry.Line, $"{key} is the name of the dead-letter box. Give the account another.");
+            if (key == Office.DeadLetterBox) throw Problem(entry.Line, $"{key} is the name of the dead-letter box. Give the account another.");
             if (!_listed.TryAdd(key, entry)) throw Problem(entry.Line, $"the account {Rules.Quote(entry.Key)} is on line {_listed[key].Line} too. Remove one.");
             _used.Add(entry);
         }
         var named = _listed.Keys.Select(SectionOf).Concat(OwnSections).ToHashSet();
         _ignored.UnionWith(_file.Sections.Where(section => !named.Contains(Rules.Key(section.Name))));
-        var dead = Find(_file.FindSection(Office.DeadLetters), "Dir");
+        var dead = Find(_file.FindSection(Office.DeadLetterBox), "Dir");
         Layout = new(Number(_file.FindSection("MESSAGES"), "Counter") ?? 0, Number(_file.FindSection("SEQUENCING"), "next") ?? 0,
             dead is null ? null : At(dead.Line, () => Rules.Checked(new AccountOptions { Directory = Text(dead) })).Directory, [.. list.Entries.Select(Account)]);
         foreach (var section in _ignored) _warnings.Add((section.Line, $"[{section.Name}] belongs to no account in [ACCOUNTS], and was ignored."));
@@ -46,7 +46,7 @@ internal sealed class OfficeFile
         var (text, culture) = (new StringBuilder(), CultureInfo.InvariantCulture);
         text.Append(culture, $"[MESSAGES]\nCounter={layout.Counter}\n\n[SEQUENCING]\nnext={layout.Next}\n\n[ACCOUNTS]\n");
         foreach (var (name, account) in layout.Accounts) text.Append(culture, $"{name}={Written(account.Directory)}\n");
-        text.Append(culture, $"\n[{Office.DeadLetters}]\nDir={Written(layout.DeadDirectory)}\n");
+        text.Append(culture, $"\n[{Office.DeadLetterBox}]\nDir={Written(layout.DeadDirectory)}\n");
         foreach (var (name, account) in layout.Accounts)
         {
             text.Append(culture, $"\n[{SectionOf(name)}]\nDir={Written(account.Directory)}\n");

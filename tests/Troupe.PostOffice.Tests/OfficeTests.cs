@@ -19,7 +19,7 @@ public sealed class OfficeTests : IAsyncLifetime
 
     [Fact]
     public void The_public_API_is_the_approved_one() => Assert.Multiple(
-        () => Repository.ApprovePublicApi(typeof(Office).Assembly), () => Repository.ApprovePublicApi(typeof(PostOfficeRoutes).Assembly));
+        () => Repository.ApprovePublicApi(typeof(Office).Assembly), () => Repository.ApprovePublicApi(typeof(PostOfficeHttpExtensions).Assembly));
 
     [Fact]
     public async Task Mail_and_figures_survive_a_restart_and_come_oldest_first()
@@ -50,7 +50,7 @@ public sealed class OfficeTests : IAsyncLifetime
         await Fails(MailErrorNumber.MailboxFull, Post.SendAsync("a", "bank", "éé"));
         await Fails(MailErrorNumber.MailboxFull, Post.BroadcastAsync("a", "2"));
         await Fails(MailErrorNumber.NoAccount, Post.SendAsync("a", "other", "2"));
-        await Fails(MailErrorNumber.NoAccount, Post.SendAsync("a", Office.DeadLetters, "2"));
+        await Fails(MailErrorNumber.NoAccount, Post.SendAsync("a", Office.DeadLetterBox, "2"));
         await Fails(MailErrorNumber.AccountExists, Post.CreateAccountAsync("SHOP"));
         await Fails(MailErrorNumber.NoOffice, _node.PostOffice("other").CreateAccountAsync("a"));
         await Fails(MailErrorNumber.OfficeExists, _node.CreatePostOfficeAsync("default"));
@@ -99,11 +99,11 @@ public sealed class OfficeTests : IAsyncLifetime
         foreach (var body in "abc") await Post.SendAsync("x", "shop", $"{body}", new() { ExpiresAfter = Minute });
         var held = await Post.LeaseAsync("shop", 10 * Minute, 2);
         _node.Time.Advance(2 * Minute);
-        Assert.True(await Post.ReadAsync(Office.DeadLetters) is { Body: "c", To: "Shop", DeadReason: "expired" });
+        Assert.True(await Post.ReadAsync(Office.DeadLetterBox) is { Body: "c", To: "Shop", DeadReason: "expired" });
         await Post.AcknowledgeAsync("shop", [held[0].Lease]);
         await Post.GiveBackAsync("shop", [held[1].Lease]);
         Assert.Equal(0, await Post.CountAsync("shop"));
-        Assert.Equal("b", (await Post.ReadAsync(Office.DeadLetters))!.Body);
+        Assert.Equal("b", (await Post.ReadAsync(Office.DeadLetterBox))!.Body);
     }
 
     [Fact]
@@ -116,11 +116,11 @@ public sealed class OfficeTests : IAsyncLifetime
         await Post.DeleteAccountAsync("bank", deleteMail: true);
         await Post.CreateAccountAsync("shop");
         await _node.RestartAsync();
-        var dead = await Post.WatchAsync(Office.DeadLetters).Take(1200).ToListAsync().AsTask().WaitAsync(Patience);
+        var dead = await Post.WatchAsync(Office.DeadLetterBox).Take(1200).ToListAsync().AsTask().WaitAsync(Patience);
         Assert.Equal(Enumerable.Range(0, 1200), dead.Select(mail => mail.As<int>()));
         Assert.Equal(0, await Post.CountAsync("shop"));
-        Assert.Equal(1200, await Post.DeleteUnreadAsync(Office.DeadLetters));
-        Assert.Null(await Post.ReadAsync(Office.DeadLetters));
+        Assert.Equal(1200, await Post.PurgeAsync(Office.DeadLetterBox));
+        Assert.Null(await Post.ReadAsync(Office.DeadLetterBox));
     }
 
     [Fact]
@@ -134,8 +134,8 @@ public sealed class OfficeTests : IAsyncLifetime
         await Fails(ErrorNumber.AccessDenied, limited.ReadAsync("bank"));
         await Fails(ErrorNumber.AccessDenied, limited.LeaseAsync("bank", Minute));
         await Fails(ErrorNumber.AccessDenied, limited.WatchAsync("bank").FirstAsync());
-        await Fails(ErrorNumber.AccessDenied, limited.DeleteUnreadAsync("bank"));
-        await Fails(ErrorNumber.AccessDenied, limited.PeekAsync(Office.DeadLetters));
+        await Fails(ErrorNumber.AccessDenied, limited.PurgeAsync("bank"));
+        await Fails(ErrorNumber.AccessDenied, limited.PeekAsync(Office.DeadLetterBox));
         await Fails(ErrorNumber.AccessDenied, limited.DeleteAccountAsync("shop"));
         await Fails(ErrorNumber.AccessDenied, limited.ExportAsync());
         Assert.Equal(1, await Post.CountAsync("bank"));
@@ -144,19 +144,13 @@ public sealed class OfficeTests : IAsyncLifetime
     [Fact]
     public async Task A_watch_goes_on_after_its_node_restarts_and_ends_with_its_client()
     {
-        using var folder = new TempFolder();
-        var port = FreePort();
-        Task<TroupeNode> StartAsync() => folder.StartNodeAsync(options => options.AddComponents(typeof(Office).Assembly).Port = port);
-        var node = await StartAsync();
-        var client = await TroupeClient.ConnectAsync(node.Address);
-        await node.PostOffice().CreateAccountAsync("a");
-        await node.PostOffice().SendAsync("x", "a", "before");
-        var watch = client.PostOffice().WatchAsync("a").GetAsyncEnumerator();
+        var client = await TroupeClient.ConnectAsync(_node.Node.Address);
+        await Post.SendAsync("x", "shop", "before");
+        var watch = client.PostOffice().WatchAsync("shop").GetAsyncEnumerator();
         Assert.True(await watch.MoveNextAsync());
         var next = watch.MoveNextAsync().AsTask();
-        await node.DisposeAsync();
-        await using var again = await StartAsync();
-        await again.PostOffice().SendAsync("x", "a", "after");
+        await _node.RestartAsync();
+        await Post.SendAsync("x", "shop", "after");
         Assert.True(await next.WaitAsync(Patience));
         Assert.Equal("after", watch.Current.Body);
         await client.DisposeAsync();

@@ -19,6 +19,9 @@ public sealed class ToolTests
         Assert.Equal("This is my message", (await appli2).Text);
         Assert.EndsWith("\tAPPLI1\tSubject\tCategory\tThis is my message", (await appli3).Text);
         Assert.Equal("0", (await node.TroupeAsync("mail", "count", "APPLI1", "--office", "bp")).Text);
+        var lease = (string)JsonNode.Parse((await node.TroupeAsync("mail", "read", "APPLI3", "--lease", "5m", "--json", "--office", "bp")).Text)!["lease"]!;
+        Assert.Equal("", (await node.TroupeAsync("mail", "renew", "APPLI3", lease, "--lease", "10m", "--office", "bp")).Text);
+        Assert.Equal("", (await node.TroupeAsync("mail", "acknowledge", "APPLI3", lease, "--office", "bp")).Text);
         (await node.TroupeAsync("mail", "send", "A", "NOBODY", "x")).IsRefusal(1, "-3003", "NOBODY");
         (await node.TroupeAsync("mail", "import", folder["missing.ini"])).IsRefusal(2, "missing.ini");
     }
@@ -45,6 +48,7 @@ public sealed class ToolTests
         await Post($"{Shop}/mail", new { from = "a", body = "x", expiresAfterMs = long.MaxValue }, 400);
         await Post($"{Shop}/read", new { }, 204);
         var first = (await Post($"{Shop}/mail", new { from = "a", body = "one" }, 201))!["id"];
+        Assert.Equal("one", (string?)(await Post($"{Shop}/read", new { peek = true }, 200))!["body"]);
         Assert.Equal(["DEFAULT", @"C:\PO.INI"], (await http.GetFromJsonAsync<OfficeInfo[]>("post-offices"))!.Select(office => office.Name));
         Assert.True(await http.GetFromJsonAsync<MailAccount[]>($"{Office}/accounts") is [{ Name: "Shop", Comment: "Till", Waiting: 1 }]);
         Assert.Equal(HttpStatusCode.NotFound, (await http.GetAsync($"{Office}/accounts/none/events")).StatusCode);

@@ -10,15 +10,16 @@ internal static class MailCommands
     private static readonly Argument<string[]> Leases = new("LEASE") { Description = "What 'read --lease' printed.", Arity = ArgumentArity.OneOrMore };
     private static readonly Option<string?> Subject = new("--subject") { Description = "The mail's subject.", HelpName = "TEXT" };
     private static readonly Option<string?> Category = new("--category") { Description = "The mail's category.", HelpName = "TEXT" };
-    private static readonly Option<string?> Expires = new("--expires") { Description = "How long it may stay unread, such as 10m.", HelpName = "TIME" };
+    private static readonly Option<string?> Expires = new("--expires-after") { Description = "How long it may stay unread, such as 10m.", HelpName = "TIME" };
     private static readonly Option<string?> Key = new("--idempotency-key") { Description = "Makes the command safe to repeat.", HelpName = "KEY" };
     private static readonly Argument<string> Account = OfficeCommands.Account;
 
     public static IEnumerable<Command> All => [Send(), Broadcast(), Read(), Watch(),
         Number("count", "Print how many mails are unread.", (office, account) => office.CountAsync(account)),
-        Number("purge", "Delete the unread mail, and print how much that was.", (office, account) => office.DeleteUnreadAsync(account)),
-        Settle("ack", "Delete leased mail, as read.", (office, account, leases) => office.AcknowledgeAsync(account, leases)),
-        Settle("give-back", "Return leased mail to the queue.", (office, account, leases) => office.GiveBackAsync(account, leases))];
+        Number("purge", "Delete the unread mail, and print how much that was.", (office, account) => office.PurgeAsync(account)),
+        Settle(new("acknowledge", "Delete leased mail, as read."), (_, office, account, leases) => office.AcknowledgeAsync(account, leases)),
+        Settle(new("give-back", "Return leased mail to the queue."), (_, office, account, leases) => office.GiveBackAsync(account, leases)),
+        Renew()];
 
     private static MailOptions Heading(ParseResult arguments) =>
         new() { Subject = arguments.GetValue(Subject) ?? "", Category = arguments.GetValue(Category) ?? "", ExpiresAfter = CallsFeature.Duration(arguments, Expires) };
@@ -37,16 +38,16 @@ internal static class MailCommands
 
     private static Command Read()
     {
-        var keep = new Option<bool>("--keep") { Description = "Do not delete it." };
+        var peek = new Option<bool>("--peek") { Description = "Do not delete it." };
         var wait = new Option<string?>("--wait") { Description = "How long to wait for mail, such as 30s.", HelpName = "TIME" };
-        var lease = new Option<string?>("--lease") { Description = "Hide it for this long instead of deleting it; then use ack or give-back.", HelpName = "TIME" };
-        return new Command("read", "Take the oldest mail and print its body; the rest goes to standard error. With no mail it prints nothing.") { Account, Category, keep, wait, lease }.InOffice(async (arguments, office) =>
+        var lease = new Option<string?>("--lease") { Description = "Hide it for this long instead of deleting it; then use acknowledge or give-back.", HelpName = "TIME" };
+        return new Command("read", "Take the oldest mail and print its body; the rest goes to standard error. With no mail it prints nothing.") { Account, Category, peek, wait, lease }.InOffice(async (arguments, office) =>
         {
             var (account, time) = (arguments.GetRequiredValue(Account), CallsFeature.Duration(arguments, lease));
-            if (time is not null && arguments.GetValue(keep)) throw new FormatException("--keep and --lease exclude each other. Give one.");
+            if (time is not null && arguments.GetValue(peek)) throw new FormatException("--peek and --lease exclude each other. Give one.");
             var read = new ReadOptions { Category = arguments.GetValue(Category), Wait = CallsFeature.Duration(arguments, wait) ?? default };
             var mail = time is not null ? (await office.LeaseAsync(account, time.Value, 1, read) is [var leased] ? leased : null)
-                : arguments.GetValue(keep) ? await office.PeekAsync(account, read) : await office.ReadAsync(account, read);
+                : arguments.GetValue(peek) ? await office.PeekAsync(account, read) : await office.ReadAsync(account, read);
             if (mail is not null && !arguments.GetValue(Output.JsonFlag))
             {
                 (string Name, string? Text)[] headers = [("From", mail.From), ("To", mail.To), ("Sent", $"{mail.Sent:u}"), ("Subject", mail.Subject), ("Category", mail.Category), ("Dead", mail.DeadReason), ("Lease", mail.Lease)];
@@ -75,9 +76,20 @@ internal static class MailCommands
         Output.Result(arguments, number, $"{number}");
     });
 
-    private static Command Settle(string name, string description, Func<Office, string, string[], ValueTask> settle) => new Command(name, description) { Account, Leases }.InOffice(async (arguments, office) =>
+    private static Command Renew()
     {
-        await settle(office, arguments.GetRequiredValue(Account), arguments.GetRequiredValue(Leases));
-        Output.Result(arguments, new { leases = arguments.GetValue(Leases) }, null);
-    });
+        var lease = new Option<string?>("--lease") { Description = "How long they last from now, such as 30s.", HelpName = "TIME", Required = true };
+        return Settle(new("renew", "Extend leases.") { lease }, (arguments, office, account, leases) => office.RenewAsync(account, leases, CallsFeature.Duration(arguments, lease)!.Value));
+    }
+
+    private static Command Settle(Command command, Func<ParseResult, Office, string, string[], ValueTask> settle)
+    {
+        command.Add(Account);
+        command.Add(Leases);
+        return command.InOffice(async (arguments, office) =>
+        {
+            await settle(arguments, office, arguments.GetRequiredValue(Account), arguments.GetRequiredValue(Leases));
+            Output.Result(arguments, new { leases = arguments.GetValue(Leases) }, null);
+        });
+    }
 }

@@ -7,7 +7,7 @@ internal static class OfficeCommands
 {
     public static readonly Argument<string> Account = new("NAME") { Description = "The account." };
     private static readonly Option<string> OfficeFlag = new("--office") { Description = "The post office.", DefaultValueFactory = _ => Office.DefaultName, HelpName = "NAME" };
-    private static readonly Option<string?> Directory = new("--dir") { Description = "Its directory in a PO.INI file.", HelpName = "DIR" };
+    private static readonly Option<string?> Directory = new("--directory") { Description = "Its directory in a PO.INI file.", HelpName = "DIR" };
     private static readonly Option<string?> Comment = new("--comment") { Description = "A line about it.", HelpName = "TEXT" };
     private static readonly Option<long?> Quota = new("--quota") { Description = "How many mails it may hold.", HelpName = "N" };
     private static readonly Option<long?> QuotaBytes = new("--quota-bytes") { Description = "How many bytes their bodies may have.", HelpName = "N" };
@@ -55,16 +55,16 @@ internal static class OfficeCommands
 
     private static Command Accounts()
     {
-        var withMail = new Option<bool>("--with-mail") { Description = "Delete its mail too, instead of moving that to the dead-letter box." };
+        var deleteMail = new Option<bool>("--delete-mail") { Description = "Delete its mail too, instead of moving that to the dead-letter box." };
         return new("account", "Manage accounts.")
         {
             new Command("add", "Create an account.") { Account, Directory, Comment, Quota, QuotaBytes }.InOffice(async (arguments, office) =>
                 Output.Result(arguments, await office.CreateAccountAsync(arguments.GetRequiredValue(Account), Settings(arguments)), null)),
             new Command("set", "Change an account's settings.") { Account, Directory, Comment, Quota, QuotaBytes }.InOffice(async (arguments, office) =>
                 Output.Result(arguments, await office.UpdateAccountAsync(arguments.GetRequiredValue(Account), Settings(arguments)), null)),
-            new Command("delete", "Delete an account.") { Account, withMail }.InOffice(async (arguments, office) =>
+            new Command("delete", "Delete an account.") { Account, deleteMail }.InOffice(async (arguments, office) =>
             {
-                await office.DeleteAccountAsync(arguments.GetRequiredValue(Account), arguments.GetValue(withMail));
+                await office.DeleteAccountAsync(arguments.GetRequiredValue(Account), arguments.GetValue(deleteMail));
                 Output.Result(arguments, new { deleted = arguments.GetValue(Account) }, null);
             }),
             new Command("show", "Show an account.") { Account }.InOffice(async (arguments, office) =>

@@ -98,7 +98,7 @@ public sealed partial class MessagingFunctions(ITroupe troupe) : IAsyncDisposabl
     public ValueTask<long> MSG_Count(string recipient) => AccountAsync(recipient, -1, account => account.Waiting);
 
     /// <summary>Deletes the unread messages and returns their number; -1 for an unknown account.</summary>
-    public ValueTask<long> MSG_DeleteUnread(string account) => TryAsync(-1, () => Current().DeleteUnreadAsync(account));
+    public ValueTask<long> MSG_DeleteUnread(string account) => TryAsync(-1, () => Current().PurgeAsync(account));
 
     /// <summary>How many messages a recipient has read and deleted.</summary>
     public ValueTask<long> MSG_MessagesRead(string recipient) => AccountAsync(recipient, -1, account => account.Read);

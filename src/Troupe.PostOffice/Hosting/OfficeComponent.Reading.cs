@@ -87,7 +87,7 @@ internal sealed partial class OfficeComponent
     }
 
     /// <summary>Deletes an account's unread mail, leased or not, and returns how much that was.</summary>
-    public async ValueTask<long> DeleteUnreadAsync(string account)
+    public async ValueTask<long> PurgeAsync(string account)
     {
         var box = Own(account);
         Save(new(++State.LastBox, box.Account with { Waiting = 0, WaitingBytes = 0, Leased = 0 }));

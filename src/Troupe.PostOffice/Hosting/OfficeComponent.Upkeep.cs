@@ -60,7 +60,7 @@ internal sealed partial class OfficeComponent
         SetAlarm((await Dues.ReadAsync(pageSize: 1).FirstOrDefaultAsync().ConfigureAwait(false)).Value?.Time);
     }
 
-    private void Bury(Mail mail, string reason) => Save(Put(_boxes[Office.DeadLetters], mail with { Expires = null, DeadReason = reason }));
+    private void Bury(Mail mail, string reason) => Save(Put(_boxes[Office.DeadLetterBox], mail with { Expires = null, DeadReason = reason }));
 
     private ValueTask AbandonAsync(Box box, string? reason)
     {

@@ -19,11 +19,11 @@ internal sealed partial class OfficeComponent : Component<OfficeState>
 
     private DurableMap<Box> Boxes => Instance.Map<Box>("accounts");
 
-    private IEnumerable<Box> Accounts => _boxes.Where(entry => entry.Key != Office.DeadLetters).OrderBy(entry => entry.Key, StringComparer.Ordinal).Select(entry => entry.Value);
+    private IEnumerable<Box> Accounts => _boxes.Where(entry => entry.Key != Office.DeadLetterBox).OrderBy(entry => entry.Key, StringComparer.Ordinal).Select(entry => entry.Value);
 
     /// <summary>The office's figures; nothing if it does not exist.</summary>
     public OfficeInfo? Describe() => !Exists ? null
-        : new() { Name = Name, Accounts = _boxes.Count - 1, Sent = State.Sent, BytesSent = State.BytesSent, DeadLetters = _boxes[Office.DeadLetters].Account.Waiting };
+        : new() { Name = Name, Accounts = _boxes.Count - 1, Sent = State.Sent, BytesSent = State.BytesSent, DeadLetters = _boxes[Office.DeadLetterBox].Account.Waiting };
 
     /// <summary>Creates the office.</summary>
     public async ValueTask CreateAsync(string name)
@@ -45,7 +45,7 @@ internal sealed partial class OfficeComponent : Component<OfficeState>
             if (_boxes.ContainsKey(Rules.Key(Rules.AccountName(entry.Name)))) kept.Add(entry.Name);
             else CreateAccount(entry.Name, entry.Options);
         }
-        UpdateAccount(Office.DeadLetters, new() { Directory = layout.DeadDirectory });
+        UpdateAccount(Office.DeadLetterBox, new() { Directory = layout.DeadDirectory });
         (State.Sent, State.LastId) = (Math.Max(State.Sent, layout.Counter), Math.Max(State.LastId, layout.Next));
         return kept;
     }
@@ -54,7 +54,7 @@ internal sealed partial class OfficeComponent : Component<OfficeState>
     public OfficeLayout Export()
     {
         RequireUnlimited();
-        return new(State.Sent, State.LastId, Find(Office.DeadLetters).Account.Directory, [.. Accounts.Select(box => box.Account).Select(account => new AccountEntry(account.Name, new()
+        return new(State.Sent, State.LastId, Find(Office.DeadLetterBox).Account.Directory, [.. Accounts.Select(box => box.Account).Select(account => new AccountEntry(account.Name, new()
         {
             Directory = account.Directory,
             Comment = account.Comment,
@@ -70,7 +70,7 @@ internal sealed partial class OfficeComponent : Component<OfficeState>
         RequireOffice();
         (name, settings) = (Rules.AccountName(name), Rules.Checked(settings));
         if (_boxes.TryGetValue(Rules.Key(name), out var other))
-            throw new ComponentException(MailErrorNumber.AccountExists, $"The post office {Rules.Quote(Name)} has {(other.Account.Name == Office.DeadLetters ? "its dead-letter box" : "an account")} {Rules.Quote(other.Account.Name)} already. Choose another name; case is ignored.");
+            throw new ComponentException(MailErrorNumber.AccountExists, $"The post office {Rules.Quote(Name)} has {(other.Account.Name == Office.DeadLetterBox ? "its dead-letter box" : "an account")} {Rules.Quote(other.Account.Name)} already. Choose another name; case is ignored.");
         if (_boxes.Count > Rules.MaxAccounts) throw new ComponentException(ErrorNumber.TooLarge, $"A post office has at most {Rules.MaxAccounts:N0} accounts. Delete one, or use another office.");
         var account = new MailAccount { Name = name, Directory = settings.Directory ?? FreeDirectory(), Quota = Rules.DefaultQuota, QuotaBytes = Rules.DefaultQuotaBytes };
         return Save(new(++State.LastBox, With(account, settings))).Account;
@@ -100,7 +100,7 @@ internal sealed partial class OfficeComponent : Component<OfficeState>
     public bool HasAccount(string name)
     {
         RequireOffice();
-        return Rules.Key(name) is var key && key != Office.DeadLetters && _boxes.ContainsKey(key);
+        return Rules.Key(name) is var key && key != Office.DeadLetterBox && _boxes.ContainsKey(key);
     }
 
     /// <summary>An account and its figures.</summary>
@@ -147,7 +147,7 @@ internal sealed partial class OfficeComponent : Component<OfficeState>
         _revision = -1;
         _senders.Clear();
         _boxes.Clear();
-        _boxes[Office.DeadLetters] = new(0, new() { Name = Office.DeadLetters, Directory = "Dead" });
+        _boxes[Office.DeadLetterBox] = new(0, new() { Name = Office.DeadLetterBox, Directory = "Dead" });
         await foreach (var (key, box) in Boxes.ReadAsync(pageSize: 1000).ConfigureAwait(false)) _boxes[key] = box;
         _revision = State.Revision;
     }
@@ -180,8 +180,8 @@ internal sealed partial class OfficeComponent : Component<OfficeState>
             ?? throw new ComponentException(MailErrorNumber.NoAccount, $"Cannot find recipient {Rules.Quote(name)} in the post office {Rules.Quote(Name)}. Create the account first.");
     }
 
-    private Box Recipient(string name) => Find(name) is { Account.Name: not Office.DeadLetters } box ? box
-        : throw new ComponentException(MailErrorNumber.NoAccount, $"{Office.DeadLetters} is the dead-letter box, which can only be read or emptied. Name an account.");
+    private Box Recipient(string name) => Find(name) is { Account.Name: not Office.DeadLetterBox } box ? box
+        : throw new ComponentException(MailErrorNumber.NoAccount, $"{Office.DeadLetterBox} is the dead-letter box, which can only be read or emptied. Name an account.");
 
     private Box Own(string name)
     {

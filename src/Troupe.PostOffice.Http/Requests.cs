@@ -1,0 +1,14 @@
+namespace Troupe.PostOffice.Http;
+
+/// <summary>What the routes take from a request.</summary>
+internal static class Requests
+{
+    public const string Json = "application/json";
+
+    // Routing leaves an escaped slash escaped.
+    public static Office At(HttpContext context, string office) => context.GetTroupe().PostOffice(office.Replace("%2F", "/", StringComparison.OrdinalIgnoreCase));
+
+    public static string Below(HttpContext context, string name) => $"{(context.Request.PathBase + context.Request.Path).ToUriComponent().TrimEnd('/')}/{Uri.EscapeDataString(name)}";
+
+    public static CallOptions Keyed(HttpContext context) => new() { IdempotencyKey = context.Request.Headers["Idempotency-Key"] is [var key, ..] ? key : null };
+}
