@@ -1,5 +1,4 @@
 using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Http;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 
@@ -14,7 +13,7 @@ public static class FormsExtensions
         ArgumentNullException.ThrowIfNull(options);
         if (options.Services.FirstOrDefault(service => service.ServiceType == typeof(FormsOptions))?.ImplementationInstance is not FormsOptions forms)
         {
-            options.Services.AddSingleton(forms = new()).AddSingleton<FormLayouts>().AddSingleton<SessionCount>();
+            options.Services.AddSingleton(forms = new()).AddSingleton<SessionCount>();
             options.AddWeb().AddComponent<FormDesktop>();
         }
         configure?.Invoke(forms);
@@ -25,18 +24,11 @@ public static class FormsExtensions
     public static IEndpointConventionBuilder MapTroupeForms(this IEndpointRouteBuilder endpoints, string prefix = "/forms")
     {
         ArgumentNullException.ThrowIfNull(endpoints);
-        ArgumentNullException.ThrowIfNull(prefix);
         var node = endpoints.ServiceProvider.GetRequiredService<TroupeNode>();
         var options = node.Services.GetService<FormsOptions>() ?? throw new InvalidOperationException("The node cannot host forms. Call options.AddForms() in AddTroupe.");
-        var root = new PathString($"/{prefix.Trim('/')}".TrimEnd('/'));
-        var anonymous = node.Services.GetRequiredService<WebOptions>().Anonymous && node.RequiresToken;
-        var group = (anonymous ? endpoints.MapGroup(root.Value!) : endpoints.MapTroupeGroup(root.Value!, browser: true)).ExcludeFromDescription();
+        var root = BrowserRoutes.Root(prefix);
+        var group = BrowserRoutes.Map(endpoints, root, options.Anonymous, [FormRoutes.Script, FormRoutes.Styles, Asset.Styles], context => FormSocket.ServeAsync(context, node, options));
         var routes = new FormRoutes(node, options, root);
-        group.MapGet("/-/forms.js", context => FormRoutes.AssetAsync(context, "forms.js", "text/javascript"));
-        group.MapGet("/-/forms.css", context => FormRoutes.AssetAsync(context, "forms.css", "text/css"));
-        var live = endpoints.CreateApplicationBuilder().UseWebSockets(new() { KeepAliveInterval = TimeSpan.FromSeconds(20), KeepAliveTimeout = TimeSpan.FromSeconds(40) });
-        live.Run(context => FormSocket.ServeAsync(context, node, options));
-        group.Map("/-/live", live.Build());
         group.MapGet("/{component}", routes.PageAsync);
         group.MapPost("/{component}", routes.InputAsync);
         return group;

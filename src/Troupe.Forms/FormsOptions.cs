@@ -6,6 +6,9 @@ public sealed class FormsOptions
     /// <summary>How long a browser user's forms and locks outlive their last tab; from 3 s to a day.</summary>
     public TimeSpan Lease { get; set => field = value >= TimeSpan.FromSeconds(3) && value <= TimeSpan.FromDays(1) ? value : throw new ArgumentOutOfRangeException(nameof(value), "Give from 3 s to a day."); } = TimeSpan.FromMinutes(1);
 
+    /// <summary>Whether a node that has tokens serves every form without one.</summary>
+    public bool Anonymous { get; set; }
+
     /// <summary>How many users may have forms open on one node.</summary>
     public int MaxSessions { get; set; } = 10_000;
 

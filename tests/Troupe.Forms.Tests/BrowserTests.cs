@@ -1,7 +1,6 @@
-using Microsoft.AspNetCore.Builder;
-using Microsoft.AspNetCore.Hosting;
-using Microsoft.Extensions.DependencyInjection;
+using Microsoft.AspNetCore.Routing;
 using Microsoft.Playwright;
+using Troupe.Web;
 using static Microsoft.Playwright.Assertions;
 
 namespace Troupe.Forms.Tests;
@@ -11,13 +10,12 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
     [SkippableFact]
     public async Task Two_users_search_edit_store_and_meet_at_a_lock()
     {
-        using var folder = new TempFolder();
-        await using var site = await StartAsync(folder, lease: 600);
-        var url = $"{site.Urls.First()}/forms/RCP_LIST";
+        await using var site = await StartAsync();
+        var url = site["forms/RCP_LIST"];
         await using var one = await chromium.DesktopAsync(options => options.ViewportSize = new() { Width = 1100, Height = 480 });
         await using var two = await chromium.DesktopAsync(options => options.ViewportSize = new() { Width = 1100, Height = 480 });
         static ILocator Names(IPage page) => page.Locator("td:first-child");
-        static ILocator Name(IPage page) => page.Locator(".active input[data-uf-field='NAME.RECIPE']");
+        static ILocator Name(IPage page) => page.Locator(".-uf-active input[data-uf-field='NAME.RECIPE']");
 
         var mine = await one.OpenAsync(url);
         await Expect(mine.GetByLabel("Name like")).ToBeFocusedAsync();
@@ -33,7 +31,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         var theirs = await two.OpenAsync(url);
         await theirs.GetByText("Pea soup").DblClickAsync();
         await Name(theirs).FillAsync("Green soup");
-        await Expect(theirs.Locator(".problem")).ToContainTextAsync("locked by another user");
+        await Expect(theirs.Locator(".-uf-error")).ToContainTextAsync("locked by another user");
         await Expect(Name(theirs)).ToHaveValueAsync("Pea soup");
         await Visitor.ScreenshotAsync(theirs, "forms");
 
@@ -44,20 +42,18 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         await mine.Keyboard.TypeAsync("<b>Bread</b>");
         await mine.Keyboard.PressAsync("Escape");
         await mine.GetByText("Keep editing").ClickAsync();
-        await mine.Locator(".modal").GetByText("Store").ClickAsync();
+        await mine.Locator(".-uf-modal").GetByText("Store").ClickAsync();
         await Expect(Names(mine)).ToHaveTextAsync(["<b>Bread</b>", "Tomato soup", "Winter soup"]);
         await Expect(Names(theirs)).ToHaveCountAsync(5);
         Assert.Empty(one.Errors.Concat(two.Errors));
         Assert.Equal(403, (await one.Context.APIRequest.PostAsync(url, new() { Data = "[]" })).Status);
-        await site.StopAsync();
     }
 
     [SkippableFact]
     public async Task Zoom_files_and_menus_work_and_a_closed_tab_frees_its_lock()
     {
-        using var folder = new TempFolder();
-        await using var site = await StartAsync(folder, lease: 9);
-        var url = $"{site.Urls.First()}/forms/RCP_LIST";
+        await using var site = await StartAsync(lease: 3);
+        var url = site["forms/RCP_LIST"];
         await using var one = await chromium.DesktopAsync();
         var page = await one.OpenAsync(url);
         await page.GetByText("Pancakes").DblClickAsync();
@@ -69,7 +65,7 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         await Expect(page.GetByLabel("Description")).ToBeFocusedAsync();
 
         // The sample has no buttons for files, so it is given some.
-        await page.EvaluateAsync("document.querySelector('.active .body').insertAdjacentHTML('beforeend', '<button data-form-macro=^REM_FIELD^INS_FILE>Load</button><button data-form-macro=^REM_FILE>Dump</button>')");
+        await page.EvaluateAsync("document.querySelector('.-uf-active .-uf-body').insertAdjacentHTML('beforeend', '<button data-uniface-macro=^REM_FIELD^INS_FILE>Load</button><button data-uniface-macro=^REM_FILE>Dump</button>')");
         await page.GetByText("Load").ClickAsync();
         await page.GetByLabel("File to insert").SetInputFilesAsync(new FilePayload { Name = "a.txt", MimeType = "text/plain", Buffer = "Crêpes"u8.ToArray() });
         await Expect(page.GetByLabel("Description")).ToHaveValueAsync("Crêpes");
@@ -80,27 +76,85 @@ public sealed class BrowserTests(Chromium chromium) : IClassFixture<Chromium>
         await Expect(page.GetByLabel("Messages")).ToBeVisibleAsync();
         Assert.Empty(one.Errors);
 
-        var other = await FormSession.StartAsync(site.Services.GetRequiredService<TroupeNode>());
+        var other = await FormSession.StartAsync(site.Node, TimeSpan.FromDays(1));
         await other.OpenAsync("RCP_UPDATE", "3");
-        Assert.Equal(-11, (await other.EnterAsync("NAME", "Waffles")).Active!.Notice!.Error);
+        Assert.Equal(-11, (await other.EnterAsync("NAME", "Waffles")).Active!.Message!.Error);
         await page.CloseAsync();
-        await Check.Eventually(false, async () => (await other.EnterAsync("NAME", "Waffles")).Refused);
+        await Check.Eventually(false, async () =>
+        {
+            // Less than the data source's own lease, over the few rounds that this takes.
+            site.Time.Advance(TimeSpan.FromSeconds(2));
+            return (await other.EnterAsync("NAME", "Waffles")).Refused;
+        });
         await other.DisposeAsync();
-        await site.StopAsync();
     }
 
-    private static async Task<WebApplication> StartAsync(TempFolder folder, int lease)
+    [SkippableFact]
+    public async Task A_session_goes_on_through_any_node_of_a_cluster_with_tokens_and_is_its_users_alone()
     {
-        var builder = WebApplication.CreateEmptyBuilder(new());
-        builder.WebHost.UseKestrel().UseUrls("http://127.0.0.1:0");
-        builder.Services.AddRoutingCore().AddTroupe(options =>
+        await using var cluster = await TestCluster.StartAsync(2, options =>
         {
-            (options.Port, options.ClusterPort, options.DataDirectory) = (0, 0, folder["data"]);
-            options.AddForms(forms => forms.Lease = TimeSpan.FromSeconds(lease)).AddComponents(typeof(Samples.RcpList).Assembly);
-        });
-        var site = builder.Build();
-        site.MapTroupeForms();
-        await site.StartAsync();
-        return site;
+            AddForms(options);
+            foreach (var user in new[] { "one", "two" }) options.Tokens.Add(new($"{user}-0123456789abcdef", user));
+        }, await Postgres.NewDatabaseAsync());
+        var home = cluster.Nodes[1];
+        await using var first = await Site.ServeAsync(home, Map);
+        await using var second = await Site.ServeAsync(cluster.Nodes[0], Map);
+        await using var user = await chromium.DesktopAsync(options => options.HttpCredentials = new() { Username = "", Password = "one-0123456789abcdef" });
+        var page = await user.OpenAsync(first["forms/RCP_LIST"]);
+        await page.GetByText("Pancakes").DblClickAsync();
+        await page.GetByLabel("Description").FillAsync("Flip.");
+
+        var moved = await user.OpenAsync(second["forms/RCP_LIST"]);
+        await Expect(moved.GetByLabel("Description")).ToHaveValueAsync("Flip.");
+        await page.GetByLabel("Name", new() { Exact = true }).FillAsync("Waffles");
+        await page.Keyboard.PressAsync("Control+s");
+        await Expect(moved.Locator("td:first-child").Last).ToHaveTextAsync("Waffles");
+
+        await using (var other = await chromium.DesktopAsync(options => options.HttpCredentials = new() { Username = "", Password = "two-0123456789abcdef" }))
+        {
+            await other.Context.AddCookiesAsync((await user.Context.CookiesAsync()).Select(cookie => new Cookie { Name = cookie.Name, Value = cookie.Value, Domain = cookie.Domain, Path = cookie.Path }));
+            var theirs = await other.OpenAsync(second["forms/RCP_LIST"]);
+            await Expect(theirs.GetByText("Waffles")).ToBeVisibleAsync();
+            await Expect(theirs.Locator(".-uf-form")).ToHaveCountAsync(1);
+        }
+
+        await page.CloseAsync();
+        await cluster.RemoveNodeAsync(home);
+        await Expect(moved.GetByRole(AriaRole.Alert)).ToContainTextAsync("Your session has ended");
+        await moved.ReloadAsync();
+        await Expect(moved.GetByText("Waffles")).ToBeVisibleAsync();
     }
+
+    [SkippableFact]
+    public async Task Each_row_has_its_own_radio_buttons_and_a_list_offers_its_fields_values()
+    {
+        await using var site = await StartAsync();
+        await using var user = await chromium.DesktopAsync();
+        var page = await user.OpenAsync(site["forms/ballot"]);
+        await page.GetByLabel("Yes").CheckAsync();
+        await page.Keyboard.PressAsync("F9");
+        await page.GetByLabel("No", new() { Exact = true }).Nth(1).CheckAsync();
+        await page.Locator("select").Last.SelectOptionAsync("Post");
+        await page.Keyboard.PressAsync("Alt+1");
+        await Expect(page.GetByRole(AriaRole.Status)).ToHaveTextAsync("1: Y, N Post");
+        await Expect(page.GetByLabel("Yes").First).ToBeCheckedAsync();
+        Assert.Empty(user.Errors);
+    }
+
+    [Theory]
+    [InlineData(false, 401)]
+    [InlineData(true, 200)]
+    public async Task Opening_pages_to_everyone_does_not_open_forms(bool anonymous, int status)
+    {
+        await using var site = await Site.StartAsync(options => AddForms(options).AddForms(forms => forms.Anonymous = anonymous).AddWeb(web => web.Anonymous = true).Tokens.Add(new("0123456789abcdef", "one")), Map);
+        using var http = new HttpClient();
+        Assert.Equal(status, (int)(await http.GetAsync(site["forms/RCP_LIST"])).StatusCode);
+    }
+
+    private static NodeOptions AddForms(NodeOptions options, int lease = 600) => options.AddForms(forms => forms.Lease = TimeSpan.FromSeconds(lease)).AddComponents(typeof(Samples.RcpList).Assembly).AddComponent<Ballot>();
+
+    private static void Map(IEndpointRouteBuilder endpoints) => endpoints.MapTroupeForms();
+
+    private static Task<Site> StartAsync(int lease = 600) => Site.StartAsync(options => AddForms(options, lease), Map);
 }

@@ -2,37 +2,8 @@ using System.Text;
 
 namespace Troupe.Forms.Tests;
 
-[Entity(CreateTable = true)]
-public sealed class Note
+public sealed class EditorTests : PadTests
 {
-    [Key] public int Nr { get; set; }
-    public string Body { get; set; } = "";
-}
-
-[Entity(CreateTable = true)]
-public sealed class Remark
-{
-    [Key, References(typeof(Note))] public int NoteNr { get; set; }
-    [Key] public int Line { get; set; }
-}
-
-public sealed class Pad : FormComponent
-{
-    public Pad(Action<Form, Entity> paint) => paint(Form, Entities.Add<Note>());
-}
-
-public sealed class EditorTests : IAsyncLifetime
-{
-    private readonly List<string> _fired = [];
-    private Action<Form, Entity> _paint = (_, _) => { };
-    private TestNode _node = null!;
-    private FormSession _user = null!;
-
-    public async Task InitializeAsync() => _user = await FormSession.StartAsync(_node = await TestNode.StartAsync(options =>
-        options.AddForms(forms => forms.On(Trigger.Menu, _ => Fired("application"))).AddComponent(_ => new Pad(_paint))));
-
-    public async Task DisposeAsync() => await _node.DisposeAsync();
-
     [Fact]
     public void The_public_api_is_approved() => Repository.ApprovePublicApi(typeof(Form).Assembly);
 
@@ -41,7 +12,7 @@ public sealed class EditorTests : IAsyncLifetime
     {
         foreach (var function in FunctionTable.All.Where(function => function.Name is not ("FIRST" or "LAST" or "INSERT" or "REMOVE")))
         {
-            var error = (await RunAsync($"^{function.Group}^{function.Number:000}"))?.Notice?.Error;
+            var error = (await RunAsync($"^{function.Group}^{function.Number:000}"))?.Message?.Error;
             Assert.Equal((function.Name, !function.Supported), (function.Name, error is -87 or -151));
             if (function.Supported) Assert.Equal([new Step(function.Name)], MacroParser.Parse($"^{function.Name}"));
         }
@@ -59,29 +30,29 @@ public sealed class EditorTests : IAsyncLifetime
     [Fact]
     public async Task Triggers_fire_in_order_for_the_part_of_the_path_that_changes()
     {
-        _paint = (form, note) =>
+        Paint = (form, note) =>
         {
-            foreach (var trigger in new[] { Trigger.GetFocus, Trigger.StartModification, Trigger.ValueChanged, Trigger.LoseFocus }) form.On(trigger, note, "NR", _ => Fired($"{trigger}"));
-            foreach (var trigger in new[] { Trigger.GetFocus, Trigger.LeaveModifiedKey, Trigger.LeaveModified }) form.On(trigger, note, _ => Fired($"NOTE.{trigger}"));
+            foreach (var trigger in new[] { Trigger.GetFocus, Trigger.StartModification, Trigger.ValueChanged, Trigger.LoseFocus }) form.On(trigger, note, "NR", _ => Fire($"{trigger}"));
+            foreach (var trigger in new[] { Trigger.GetFocus, Trigger.LeaveModifiedKey, Trigger.LeaveModified }) form.On(trigger, note, _ => Fire($"NOTE.{trigger}"));
         };
         await RunAsync("12^ADD_OCC");
-        Assert.Equal("NOTE.GetFocus GetFocus StartModification ValueChanged LoseFocus NOTE.LeaveModifiedKey NOTE.LeaveModified NOTE.GetFocus GetFocus", string.Join(' ', _fired));
+        Assert.Equal("NOTE.GetFocus GetFocus StartModification ValueChanged LoseFocus NOTE.LeaveModifiedKey NOTE.LeaveModified NOTE.GetFocus GetFocus", string.Join(' ', Fired));
     }
 
     [Fact]
     public async Task Accept_validates_and_quit_does_not()
     {
-        Assert.Equal("NR.NOTE", (await RunAsync("x^ACCEPT"))!.Notice!.Field);
-        Assert.Equal(10, (await _user.SendAsync("^QUIT")).Status);
+        Assert.Equal("NR.NOTE", (await RunAsync("x^ACCEPT"))!.Message!.Field);
+        Assert.Equal(10, (await User.SendAsync("^QUIT")).Status);
         Assert.Null(await RunAsync("1^ACCEPT"));
-        Assert.Equal(9, (await _user.LookAsync()).Status);
+        Assert.Equal(9, (await User.LookAsync()).Status);
     }
 
     [Fact]
     public async Task Typing_can_retrieve_by_numeric_code()
     {
         await RunAsync("1^NEXT_FIELDapple^ADD_OCC2^NEXT_FIELDpear^STORE^QUIT");
-        _paint = (form, note) => form.On(Trigger.StartModification, note, "NR", _ => form.Macro("^127^005"));
+        Paint = (form, note) => form.On(Trigger.StartModification, note, "NR", _ => form.Macro("^127^005"));
         Assert.Equal("pear", Assert.Single((await RunAsync("2"))!.Entities["NOTE"]).Fields["BODY"]);
         Assert.Equal("apple", Assert.Single((await RunAsync("^CLEAR^PREV_FIELDa*^RETRIEVE"))!.Entities["NOTE"]).Fields["BODY"]);
     }
@@ -89,48 +60,48 @@ public sealed class EditorTests : IAsyncLifetime
     [Fact]
     public async Task A_capital_D_zooms_and_becomes_a_salutation()
     {
-        _paint = (form, note) => form.On(Trigger.StartModification, note, "BODY", it => it.Text == "D" ? form.Macro("^127^096ear Ms. Page, ^CURSOR_RIGHT") : 0);
+        Paint = (form, note) => form.On(Trigger.StartModification, note, "BODY", it => it.Text == "D" ? form.Macro("^127^096ear Ms. Page, ^CURSOR_RIGHT") : 0);
         var panel = (await RunAsync("^NEXT_FIELDD"))!.Panel!;
-        Assert.Equal((PanelKind.Zoom, "Dear Ms. Page, "), (panel.Kind, panel.Text));
+        Assert.Equal((FormPanelKind.Zoom, "Dear Ms. Page, "), (panel.Kind, panel.Text));
     }
 
     [Fact]
     public async Task The_message_frame_is_copied_to_the_select_buffer()
     {
-        _paint = (form, note) =>
+        Paint = (form, note) =>
         {
             form.PutMessage("one\ntwo");
             form.On(Trigger.GetFocus, note, _ => form.Macro("^MESSAGE^SELECT^TEXT^SAVE^ACCEPT "));
-            form.On(Trigger.StartModification, note, "NR", _ => form.Exit(Fired(form.SelectBuffer) + 1));
+            form.On(Trigger.StartModification, note, "NR", _ => form.Exit(Fire(form.SelectBuffer) + 1));
         };
-        Assert.Equal((1, "one\ntwo"), ((await _user.OpenAsync("PAD")).Status, Assert.Single(_fired)));
+        Assert.Equal((1, "one\ntwo"), ((await User.OpenAsync("PAD")).Status, Assert.Single(Fired)));
     }
 
     [Fact]
     public async Task Menu_falls_through_and_resets_the_direction_and_a_macro_that_feeds_itself_stops()
     {
-        _paint = (form, note) =>
+        Paint = (form, note) =>
         {
-            form.On(Trigger.Menu, note, "BODY", async it => Fired("field") + (await it.CallUpAsync()).Status);
+            form.On(Trigger.Menu, note, "BODY", async it => Fire("field") + (await it.CallUpAsync()).Status);
             form.On(Trigger.Help, note, _ => form.Macro("^HELP"));
         };
         Assert.False((await RunAsync("^MENU^NEXT_FIELD^PREV^MENU"))!.IsBackward);
-        Assert.Equal(["application", "field", "application"], _fired);
-        Assert.Equal(-1202, (await RunAsync("^HELP"))!.Notice!.Error);
+        Assert.Equal(["application", "field", "application"], Fired);
+        Assert.Equal(-1202, (await RunAsync("^HELP"))!.Message!.Error);
     }
 
     [Fact]
     public async Task A_modal_child_hands_its_macro_to_its_parent()
     {
-        _paint = (form, note) =>
+        Paint = (form, note) =>
         {
             form.Toolbar.Add(new("Pick") { Option = _ => new(form.Macro("7", exit: true)) });
             form.On(Trigger.Menu, _ => { form.Open("PAD", instance: "CHILD", modal: true); return 0; });
         };
         await RunAsync("^MENU");
-        Assert.Equal("CHILD", (await _user.SwitchToAsync("PAD")).Active!.Name);
-        Assert.Equal("7", Assert.Single((await _user.ChooseAsync("", "Pick")).Forms).Focus!.Text);
-        await Check.Fails(-180, _user.Scope.Instance("PAD").ActivateAsync("FORM_INPUT", ["{}"]));
+        Assert.Equal("CHILD", (await User.SetFormFocusAsync("PAD")).Active!.Name);
+        Assert.Equal("7", Assert.Single((await User.ChooseAsync("", "Pick")).Forms).Focus!.Text);
+        await Check.Fails(-180, User.Scope.Instance("PAD").ActivateAsync("FORM_INPUT", ["{}"]));
     }
 
     [Fact]
@@ -139,9 +110,9 @@ public sealed class EditorTests : IAsyncLifetime
         await RunAsync("^NEXT_FIELD");
         foreach (var encoding in new[] { Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, Encoding.UTF32, Encoding.Latin1 })
         {
-            await _user.SendAsync("^REM_FIELD^INS_FILE");
-            await _user.GiveFileAsync([.. encoding.GetPreamble(), .. encoding.GetBytes("crème\r\nbrûlée")]);
-            Assert.Equal(new("download", "BODY.txt", "crème\nbrûlée"), Assert.Single((await _user.SendAsync("^REM_FILE")).Actions));
+            await User.SendAsync("^REM_FIELD^INS_FILE");
+            await User.GiveFileAsync([.. encoding.GetPreamble(), .. encoding.GetBytes("crème\r\nbrûlée")]);
+            Assert.Equal(new(FormActionKind.Download, "BODY.txt", "crème\nbrûlée"), Assert.Single((await User.SendAsync("^REM_FILE")).Actions));
         }
     }
 
@@ -149,37 +120,25 @@ public sealed class EditorTests : IAsyncLifetime
     public async Task A_lock_is_freed_when_its_holders_lease_ends()
     {
         await RunAsync("1^STORE");
-        var other = await FormSession.StartAsync(_node, TimeSpan.FromMinutes(1));
+        var other = await FormSession.StartAsync(Node, TimeSpan.FromMinutes(1));
         await other.OpenAsync("PAD");
         await other.SendAsync("^RETRIEVE^NEXT_FIELDtheirs");
-        Assert.Equal(-11, (await RunAsync("^NEXT_FIELDmine"))!.Notice!.Error);
-        _node.Time.Advance(TimeSpan.FromSeconds(61));
+        Assert.Equal(-11, (await RunAsync("^NEXT_FIELDmine"))!.Message!.Error);
+        Node.Time.Advance(TimeSpan.FromSeconds(61));
         await Check.Eventually("mine", async () => (await RunAsync("mine"))!.Focus!.Text);
     }
 
     [Fact]
     public async Task An_inner_occurrence_is_left_before_its_outer_one_and_stored_with_it()
     {
-        _paint = (form, note) =>
+        Paint = (form, note) =>
         {
-            foreach (var entity in new[] { note, note.AddInner(new Entity<Remark>()) }) form.On(Trigger.LeaveModified, entity, _ => Fired(entity.Name));
+            foreach (var entity in new[] { note, note.AddInner(new Entity<Remark>()) }) form.On(Trigger.LeaveModified, entity, _ => Fire(entity.Name));
         };
         await RunAsync("4");
-        await _user.EnterAsync("LINE.REMARK", "1");
-        var form = (await _user.SendAsync("^STORE^HOME^CLEAR^RETRIEVE")).Active!;
-        Assert.Equal(["REMARK", "NOTE"], _fired);
+        await User.EnterAsync("LINE.REMARK", "1");
+        var form = (await User.SendAsync("^STORE^HOME^CLEAR^RETRIEVE")).Active!;
+        Assert.Equal(["REMARK", "NOTE"], Fired);
         Assert.Equal("4", Assert.Single(Assert.Single(form.Entities["NOTE"]).Entities["REMARK"]).Fields["NOTE_NR"]);
-    }
-
-    private int Fired(string name)
-    {
-        _fired.Add(name);
-        return 0;
-    }
-
-    private async Task<FormView?> RunAsync(string macro)
-    {
-        await _user.OpenAsync("PAD");
-        return (await _user.SendAsync(macro)).Active;
     }
 }

@@ -33,12 +33,16 @@ public sealed class LayoutTests
     public void A_layout_reads_the_same_in_any_encoding()
     {
         using var folder = new TempFolder();
-        foreach (var encoding in new[] { Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, Encoding.UTF32, Encoding.Latin1 })
+        foreach (var encoding in new[] { Encoding.UTF8, Encoding.Unicode, Encoding.BigEndianUnicode, Encoding.UTF32, new UTF32Encoding(true, true), Encoding.Latin1 })
         {
             File.WriteAllText(folder["SHOP.HTML"], "<p>café\r\n", encoding);
-            Assert.Equal("<p>café\n", LayoutFile.Find("Shop.html", typeof(Site).Assembly, folder.Path)!.Text);
+            Assert.Equal("<p>café\n", LayoutFile.Find("Shop.html", typeof(Application).Assembly, folder.Path)!.Text);
         }
     }
+
+    [Fact]
+    public void Entities_are_listed_in_reading_order() =>
+        Assert.Equal(["FRAME", "SALE"], Parse("<p id='ufld:BODY.FRAME'></p><p id='uocc:SALE'></p>").Entities.Select(entity => entity.Name));
 
     private static Layout Parse(string html)
     {
@@ -49,7 +53,11 @@ public sealed class LayoutTests
 
 internal sealed class Shop : DataComponent
 {
-    public Shop() => Entities.Add<Sale>();
+    public Shop()
+    {
+        Entities.Add<Sale>();
+        Entities.Add<Frame>();
+    }
 
     internal ComponentStructure Structure => Entities;
 }

@@ -7,14 +7,12 @@ namespace Troupe.Web.Tests;
 public sealed class SharedChromium : ICollectionFixture<Chromium>;
 
 [Collection(nameof(Chromium))]
-public sealed class LibraryTests(Chromium chromium) : IDisposable
+public sealed class LibraryTests(Chromium chromium)
 {
-    private readonly TempFolder _folder = new();
-
     [SkippableFact]
     public async Task Each_failure_rejects_with_its_own_class()
     {
-        await using var site = await Site.StartAsync(_folder);
+        await using var site = await Application.StartAsync();
         await using var user = await chromium.DesktopAsync();
         var page = await OpenAsync(user, site);
         Task<string> Fails(string call, string type, string member = "message") =>
@@ -22,6 +20,7 @@ public sealed class LibraryTests(Chromium chromium) : IDisposable
 
         Assert.Equal("-10001", await Fails("uniface.activate('fail', -10001)", "uniface.UnifaceError", "number"));
         Assert.StartsWith("The operation failed.", await Fails("uniface.activate('fail', 0)", "uniface.UnifaceError"));
+        Assert.StartsWith("A service that", await Fails("uniface.activate('fail', -150)", "uniface.UnifaceError"));
         Assert.Equal("-9", await Fails("uniface.activate('fail', -9)", "uniface.ServerError", "number"));
         Assert.Equal("404", await Fails("uniface.createInstance('nothing')", "uniface.HTTPError", "status"));
         Assert.Equal("hidden", await Fails("uniface.activate('hidden')", "uniface.NotCallable", "operationName"));
@@ -41,7 +40,7 @@ public sealed class LibraryTests(Chromium chromium) : IDisposable
     [SkippableFact]
     public async Task Scopes_queue_and_data_travels_through_inner_entities_and_containers()
     {
-        await using var site = await Site.StartAsync(_folder);
+        await using var site = await Application.StartAsync();
         await using var user = await chromium.DesktopAsync();
         var page = await OpenAsync(user, site);
         await Expect(page.Locator("td").First).ToHaveTextAsync(Orders.Markup);
@@ -80,27 +79,43 @@ public sealed class LibraryTests(Chromium chromium) : IDisposable
     [SkippableFact]
     public async Task A_page_reconnects_after_a_restart_and_is_told_that_it_may_have_missed_posts()
     {
-        var port = Check.FreePort();
+        await using var site = await Application.StartAsync(port: Check.FreePort());
         await using var user = await chromium.DesktopAsync();
-        IPage page;
-        await using (var first = await Site.StartAsync(_folder, port: port))
-        {
-            page = await OpenAsync(user, first);
-            await page.EvaluateAsync("void uniface.getInstance().onMessage(m => document.title += m.missed ? ' missed' : ` ${m.id}=${m.data}`)");
-            first.Node.PageChannel("orders").Post("A", "1");
-            await Expect(page).ToHaveTitleAsync("Orders A=1");
-        }
-        await using var second = await Site.StartAsync(_folder, port: port);
-        second.Node.PageChannel("orders").Post("B", "2");
+        var page = await OpenAsync(user, site);
+        await page.EvaluateAsync("void uniface.getInstance().onMessage(m => document.title += m.missed ? ' missed' : ` ${m.id}=${m.data}`)");
+        site.Node.WebChannel("orders").Post("A", "1");
+        await Expect(page).ToHaveTitleAsync("Orders A=1");
+        await site.RestartAsync();
+        site.Node.WebChannel("orders").Post("B", "2");
         await Expect(page).ToHaveTitleAsync("Orders A=1 missed B=2");
         Assert.Equal(0, await page.EvaluateAsync<int>("uniface.activate('save').then(response => response.returnValue)"));
     }
 
-    public void Dispose() => _folder.Dispose();
+    [SkippableFact]
+    public async Task An_empty_occurrence_is_filled_in_only_where_the_layout_allows_or_code_has_begun_it()
+    {
+        const string Fill = "uniface.getEntity('SALE').getOccurrence(0).getField('NOTE').setValue('typed'); uniface.activate('show').then(r => r.result, e => `${e.number}`)";
+        await using var site = await Application.StartAsync();
+        await using var user = await chromium.DesktopAsync();
+        Assert.Equal(" typed", await (await user.OpenAsync(site["pages/entry"])).EvaluateAsync<string>(Fill));
+        Assert.Equal("initial typed", await (await user.OpenAsync(site["pages/amendment?owner=initial"])).EvaluateAsync<string>(Fill));
+        Assert.Equal("-180", await (await user.OpenAsync(site["pages/amendment"])).EvaluateAsync<string>(Fill));
+    }
+
+    [SkippableFact]
+    public async Task A_plain_form_in_a_contained_page_posts_and_each_of_its_values_stays_one_item()
+    {
+        await using var site = await Application.StartAsync();
+        await using var user = await chromium.DesktopAsync();
+        var page = await OpenAsync(user, site);
+        await page.Locator("[name=tag]").First.EvaluateAsync("input => input.value = 'x\\x1By'");
+        await page.GetByText("Tag").ClickAsync();
+        await Check.Eventually("x\u001By|b", async () => await page.Locator("pre").TextContentAsync());
+    }
 
     private static async Task<IPage> OpenAsync(Visitor user, Site site)
     {
-        var page = await user.OpenAsync(site["orders"]);
+        var page = await user.OpenAsync(site["pages/orders"]);
         Assert.Empty(user.Errors);
         await page.Locator("#inside").WaitForAsync();
         return page;

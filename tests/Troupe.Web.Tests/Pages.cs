@@ -39,6 +39,7 @@ public sealed class Orders : PageComponent
     public async Task ExecAsync()
     {
         if (Web.Files.Count > 0) Web.Output = $"{Web.LoadFile("paper").FileName}:{Web.LoadFile("paper").Content.Length}";
+        if (Web.Input.TryGetValue("tag", out var tags)) Web.Output = string.Join('|', ItemList.Parse(tags));
         await ListenAsync("orders");
         if ((await _sales.RetrieveAsync().TryAsync()).Status < 0)
         {
@@ -71,6 +72,24 @@ public sealed class Orders : PageComponent
     public async Task RelayAsync() => await ActivatePageAsync("PANEL", "shout");
 
     public void Hidden() => throw new InvalidOperationException();
+}
+
+public sealed class Amendment : Entry;
+
+public class Entry : PageComponent
+{
+    private readonly Entity<Sale> _sale;
+
+    public Entry() => _sale = Entities.Add<Sale>();
+
+    [Operation(Web = true)]
+    public void Exec()
+    {
+        if (Web.Input.TryGetValue("owner", out var owner)) _sale.CurrentOccurrence.Initialize("OWNER", owner);
+    }
+
+    [Operation(Web = true)]
+    public string Show() => $"{_sale.Current.Owner} {_sale.Current.Note}";
 }
 
 public sealed class Panel : PageComponent

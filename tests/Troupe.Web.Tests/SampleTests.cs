@@ -11,11 +11,10 @@ public sealed class SampleTests(Chromium chromium)
     [InlineData(true)]
     public async Task The_staff_list_is_edited_by_keyboard_and_follows_in_another_tab(bool phone)
     {
-        using var folder = new TempFolder();
-        await using var site = await Site.StartAsync(folder);
+        await using var site = await Application.StartAsync();
         await using var user = phone ? await chromium.PhoneAsync(options => options.ColorScheme = ColorScheme.Dark) : await chromium.DesktopAsync();
-        var other = await user.OpenAsync(site["staff"]);
-        var page = await user.OpenAsync(site["staff"]);
+        var other = await user.OpenAsync(site["pages/staff"]);
+        var page = await user.OpenAsync(site["pages/staff"]);
         Assert.Empty(user.Errors);
         var (names, theirs) = (page.GetByLabel("Name"), other.GetByLabel("Name"));
         Assert.Equal("STAFF 0 ,Viola", await page.EvaluateAsync<string>("uniface.activate('loadEmployee', '1', '').then(r => `${r.instance.getName()} ${r.returnValue} ${r.args}`)"));
@@ -48,10 +47,9 @@ public sealed class SampleTests(Chromium chromium)
     [SkippableFact]
     public async Task A_fault_or_a_concurrent_change_shows_beside_its_field_and_loses_no_edit()
     {
-        using var folder = new TempFolder();
-        await using var site = await Site.StartAsync(folder);
+        await using var site = await Application.StartAsync();
         await using var user = await chromium.DesktopAsync();
-        var (one, two) = (await user.OpenAsync(site["staff"]), await user.OpenAsync(site["staff"]));
+        var (one, two) = (await user.OpenAsync(site["pages/staff"]), await user.OpenAsync(site["pages/staff"]));
         var (mine, theirs) = (one.GetByLabel("Name").First, two.GetByLabel("Name").First);
         await mine.FillAsync("");
         await mine.PressAsync("Enter");
@@ -71,23 +69,22 @@ public sealed class SampleTests(Chromium chromium)
     [SkippableFact]
     public async Task Back_and_close_lead_out_of_a_mobile_page()
     {
-        using var folder = new TempFolder();
-        await using var site = await Site.StartAsync(folder);
+        await using var site = await Application.StartAsync();
         await using var desktop = await chromium.DesktopAsync();
         await using var phone = await chromium.PhoneAsync(options => options.ColorScheme = ColorScheme.Dark);
-        var wide = await desktop.OpenAsync(site["staff"]);
+        var wide = await desktop.OpenAsync(site["pages/staff"]);
         await wide.Locator("#number").PressSequentiallyAsync("3\n");
         await wide.GetByLabel("Name").Nth(3).FillAsync("Rosalind as Ganymede");
         await wide.Locator("[data-uniface-live=online] #found:not(:empty)").WaitForAsync();
         await Visitor.ScreenshotAsync(wide, "web-staff");
 
-        var page = await phone.OpenAsync(site["panel"]);
+        var page = await phone.OpenAsync(site["pages/panel"]);
         var popup = await page.RunAndWaitForPopupAsync(() => page.EvaluateAsync("void open('staff')"));
         await popup.GetByLabel("Close").EvaluateAsync("button => void setTimeout(() => button.click(), 0)");
         await Check.Until(() => popup.IsClosed);
-        await page.GotoAsync(site["staff"]);
+        await page.GotoAsync(site["pages/staff"]);
         await Visitor.ScreenshotAsync(page, "web-staff-phone");
         await page.GetByLabel("Back").TapAsync();
-        await Expect(page).ToHaveURLAsync(site["panel"]);
+        await Expect(page).ToHaveURLAsync(site["pages/panel"]);
     }
 }

@@ -13,6 +13,7 @@ internal sealed class FormsFeature : Feature
     {
         var settings = startup.Configuration;
         forms.Lease = settings.GetDuration("forms.lease", forms.Lease) is { TotalSeconds: >= 3, TotalDays: <= 1 } lease ? lease : throw settings.Problem("forms.lease", "must be from 3s to a day");
+        forms.Anonymous = settings.GetFlag("forms.anonymous");
         forms.MaxSessions = settings.GetNumber("forms.max-sessions", forms.MaxSessions, 1, 1_000_000);
     });
 

@@ -30,8 +30,10 @@ export class Link {
     if (this.flying || (!this.stale && this.waiting.length === 0)) return;
     this.flying = this.waiting.splice(0, 1000);
     this.stale = false;
+    let isRefused = false;
     try {
       const response = await fetch(location.pathname, { method: "POST", headers: { "X-Troupe-Token": this.script.dataset.token ?? "" }, body: JSON.stringify(this.flying) });
+      isRefused = response.status >= 400 && response.status < 500;
       if (!response.ok) throw new Error(await response.text());
       const { screen, ticket } = await response.json() as { screen: Screen; ticket: string };
       if (screen.refused) this.waiting = [];
@@ -40,7 +42,8 @@ export class Link {
     } catch (error) {
       this.waiting = [];
       this.fail(error instanceof TypeError ? "The server cannot be reached. Your last input may not have arrived." : (error as Error).message);
-      if (error instanceof TypeError) setTimeout(() => this.look(), 3000);
+      // A node that was restarting must not leave the tab without its socket, which keeps the session alive.
+      if (!isRefused && (error instanceof TypeError || !this.socket)) setTimeout(() => this.look(), 3000);
     }
     this.flying = null;
     await this.flush();

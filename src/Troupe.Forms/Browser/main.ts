@@ -1,5 +1,7 @@
+import { element } from "../../Troupe.Web/Browser/elements";
+import { readValue } from "../../Troupe.Web/Browser/widgets";
 import { Link } from "./link";
-import { FormWindow, isText, make } from "./window";
+import { FormWindow, isText } from "./window";
 import type { Action, Input, Screen } from "./wire";
 
 const keys: Record<string, string> = {
@@ -10,8 +12,8 @@ const keys: Record<string, string> = {
 
 const script = document.currentScript as HTMLScriptElement;
 const windows = new Map<string, FormWindow>();
-const banner = Object.assign(make("p", "banner"), { role: "alert" });
-const desk = make("main", "");
+const banner = Object.assign(element("p", "-uf-banner"), { role: "alert" });
+const desk = element("main", "-uf-desk");
 const link = new Link(script, show, text => banner.textContent = text);
 let drawing = false, cursorMoved = false, composing = false;
 document.body.append(banner, desk);
@@ -34,35 +36,35 @@ function draw(screen: Screen): void {
     form.draw(view);
     if (!view.isActive) return;
     document.title = view.title;
-    if (!document.activeElement?.closest("header, .panel")) form.focus(view, cursorMoved || screen.refused);
+    if (!document.activeElement?.closest(".-uf-bar, .-uf-panel")) form.focus(view, cursorMoved || screen.refused);
   });
   drawing = cursorMoved = false;
 }
 
 function act({ kind, name, text }: Action): void {
   if (kind === "print") print();
-  else if (kind === "pulldown") desk.querySelector<HTMLElement>(".active header :is(summary, button)")?.focus();
-  else if (kind === "keys") alert(Object.entries(keys).map(([key, macro]) => `${key}: ${macro}`).join("\n"));
+  else if (kind === "pulldown") desk.querySelector<HTMLElement>(".-uf-active .-uf-bar :is(summary, button)")?.focus();
+  else if (kind === "keyHelp") alert(Object.entries(keys).map(([key, macro]) => `${key}: ${macro}`).join("\n"));
   else {
     const href = URL.createObjectURL(new Blob([text], { type: "text/plain" }));
-    Object.assign(make("a", ""), { href, download: name }).click();
+    Object.assign(element("a", ""), { href, download: name }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   }
 }
 
-function formOf(element: Element): string | undefined {
-  return element.closest<HTMLElement>("[data-form]")?.dataset.form;
+function formOf(target: Element): string | undefined {
+  return target.closest<HTMLElement>("[data-uf-form]")?.dataset.ufForm;
 }
 
-function at(element: HTMLElement, kind: string): Input {
-  const selection = isText(element) ? { start: element.selectionStart ?? 0, end: element.selectionEnd ?? 0 } : {};
-  return { kind, form: formOf(element), field: element.dataset.ufField ?? "", number: Number(element.dataset.occurrence ?? 0), ...selection };
+function at(target: HTMLElement, kind: string): Input {
+  const selection = isText(target) ? { start: target.selectionStart ?? 0, end: target.selectionEnd ?? 0 } : {};
+  return { kind, form: formOf(target), field: target.dataset.ufField ?? "", number: Number(target.dataset.ufId ?? 0), ...selection };
 }
 
-function run(element: HTMLElement, text: string): void {
-  if (isText(element) && !link.moving) link.send(at(element, "focus"));
+function run(target: HTMLElement, text: string): void {
+  if (isText(target) && !link.moving) link.send(at(target, "focus"));
   cursorMoved = true;
-  link.send({ kind: "macro", form: link.moving ? undefined : formOf(element), text });
+  link.send({ kind: "macro", form: link.moving ? undefined : formOf(target), text });
 }
 
 function on<K extends keyof HTMLElementEventMap>(type: K, handle: (target: HTMLElement, event: HTMLElementEventMap[K]) => void): void {
@@ -75,7 +77,7 @@ on("compositionend", () => composing = false);
 on("submit", (_, event) => event.preventDefault());
 on("dblclick", target => target.dataset.ufField && !isText(target) && run(target, "^DETAIL"));
 on("click", target => {
-  const macro = target.closest<HTMLElement>("[data-form-macro]")?.dataset.formMacro;
+  const macro = target.closest<HTMLElement>("[data-uniface-macro]")?.dataset.unifaceMacro;
   if (macro) run(target, macro);
 });
 on("input", target => {
@@ -86,7 +88,7 @@ on("input", target => {
     reader.onload = () => link.send({ kind: "file", form: formOf(target), bytes: (reader.result as string).split(",")[1] ?? "" });
     if (file.size > 4 << 20) banner.textContent = "The file has more than 4 MiB. Choose a smaller one.";
     else reader.readAsDataURL(file);
-  } else if (target.dataset.ufField || target.closest(".panel")) link.send({ ...at(target, "edit"), text: control.type === "checkbox" ? `${control.checked}` : control.value });
+  } else if (target.dataset.ufField || target.closest(".-uf-panel")) link.send({ ...at(target, "edit"), text: readValue(control) });
 });
 on("keydown", (target, event) => {
   const key = `${event.ctrlKey || event.metaKey ? "Ctrl+" : ""}${event.shiftKey ? "Shift+" : ""}${event.key}`;

@@ -7,7 +7,7 @@ export interface Screen { forms: View[]; refused: boolean; actions: Action[] }
 export interface View {
   name: string; title: string; layout: string; isActive: boolean; isModal: boolean; entities: Entities;
   focus: { field: string; occurrence: number; start: number; end: number } | null;
-  notice: { text: string; error: number; field: string | null; occurrence: number } | null;
+  message: { text: string; error: number; field: string | null; occurrence: number } | null;
   panel: { kind: string; text: string; replies: string[] } | null;
   menus: { title: string; items: { title: string }[] }[];
   toolbar: { title: string }[];

@@ -1,6 +1,60 @@
 // Built from ../Browser by `npm run build`.
 "use strict";
 (() => {
+  // src/Troupe.Web/Browser/elements.ts
+  function element(tag, className, ...children) {
+    const made = document.createElement(tag);
+    made.className = className;
+    made.append(...children);
+    return made;
+  }
+
+  // src/Troupe.Web/Browser/widgets.ts
+  var pictures = { "/9j/": "jpeg", R0lG: "gif", UklG: "webp" };
+  var copies = 0;
+  var isControl = (element2) => element2 instanceof HTMLInputElement || element2 instanceof HTMLSelectElement || element2 instanceof HTMLTextAreaElement;
+  var isOn = (flag) => !["", "FALSE", "F", "0"].includes((flag ?? "").toUpperCase());
+  var within = (root, selector) => [...root.matches(selector) ? [root] : [], ...root.querySelectorAll(selector)];
+  function readValue(control) {
+    return control instanceof HTMLInputElement && control.type === "checkbox" ? String(control.checked) : control.value;
+  }
+  function showValue(element2, value, valrep) {
+    if (element2 instanceof HTMLSelectElement) {
+      element2.querySelector("[data-uf-extra]")?.remove();
+      if (![...element2.options].some((option) => option.value === value)) element2.appendChild(new Option(value, value)).dataset.ufExtra = "";
+      element2.value = value;
+    } else if (element2 instanceof HTMLInputElement && element2.type === "checkbox") element2.checked = isOn(value);
+    else if (element2 instanceof HTMLInputElement && element2.type === "radio") element2.checked = element2.value === value;
+    else if (isControl(element2)) {
+      if (element2.value !== value) element2.value = value;
+    } else if (element2 instanceof HTMLImageElement) {
+      if (value) element2.src = `data:image/${pictures[value.slice(0, 4)] ?? "png"};base64,${value}`;
+      else element2.removeAttribute("src");
+    } else if (element2 instanceof HTMLProgressElement || element2 instanceof HTMLMeterElement) element2.value = Number(value) || 0;
+    else {
+      const text = valrep.find(([candidate]) => candidate === value)?.[1] ?? value;
+      if (element2.textContent !== text) element2.textContent = text;
+    }
+  }
+  function showBeside(element2, note) {
+    if (element2 instanceof HTMLTableCellElement) element2.append(note);
+    else element2.after(note);
+  }
+  function applyStyles(root) {
+    for (const element2 of within(root, "[data-uf-style]")) element2.style.cssText = element2.dataset.ufStyle;
+  }
+  function copyOf(template) {
+    const copy = template.cloneNode(true);
+    const suffix = `:${++copies}`;
+    const ids = new Set(within(copy, "[id]").map((element2) => element2.id));
+    for (const attribute of ["id", "for", "form", "list", "aria-labelledby", "aria-describedby", "aria-controls"])
+      for (const element2 of within(copy, `[${attribute}]`)) element2.setAttribute(attribute, element2.getAttribute(attribute).split(" ").map((id) => ids.has(id) ? id + suffix : id).join(" "));
+    for (const radio of within(copy, "input[type=radio][name]")) radio.setAttribute("name", radio.getAttribute("name") + suffix);
+    copy.dataset.ufShown = "";
+    applyStyles(copy);
+    return copy;
+  }
+
   // src/Troupe.Forms/Browser/link.ts
   var Link = class {
     constructor(script2, show2, fail) {
@@ -33,8 +87,10 @@
       if (this.flying || !this.stale && this.waiting.length === 0) return;
       this.flying = this.waiting.splice(0, 1e3);
       this.stale = false;
+      let isRefused = false;
       try {
         const response = await fetch(location.pathname, { method: "POST", headers: { "X-Troupe-Token": this.script.dataset.token ?? "" }, body: JSON.stringify(this.flying) });
+        isRefused = response.status >= 400 && response.status < 500;
         if (!response.ok) throw new Error(await response.text());
         const { screen, ticket } = await response.json();
         if (screen.refused) this.waiting = [];
@@ -43,7 +99,7 @@
       } catch (error) {
         this.waiting = [];
         this.fail(error instanceof TypeError ? "The server cannot be reached. Your last input may not have arrived." : error.message);
-        if (error instanceof TypeError) setTimeout(() => this.look(), 3e3);
+        if (!isRefused && (error instanceof TypeError || !this.socket)) setTimeout(() => this.look(), 3e3);
       }
       this.flying = null;
       await this.flush();
@@ -60,14 +116,8 @@
   };
 
   // src/Troupe.Forms/Browser/window.ts
-  function make(tag, className, ...children) {
-    const element = document.createElement(tag);
-    element.className = className;
-    element.append(...children);
-    return element;
-  }
-  function isText(element) {
-    return (element instanceof HTMLInputElement || element instanceof HTMLTextAreaElement) && element.selectionStart !== null;
+  function isText(target) {
+    return (target instanceof HTMLInputElement || target instanceof HTMLTextAreaElement) && target.selectionStart !== null;
   }
   var FormWindow = class {
     constructor(nonce, send) {
@@ -78,31 +128,31 @@
     }
     nonce;
     send;
-    element = make("section", "form");
-    bar = make("header", "");
-    body = make("div", "body");
-    line = make("footer", "");
-    panel = make("div", "panel");
-    repeats = /* @__PURE__ */ new WeakMap();
+    element = element("section", "-uf-form");
+    bar = element("header", "-uf-bar");
+    body = element("div", "-uf-body");
+    line = element("footer", "-uf-line");
+    panel = element("div", "-uf-panel");
+    lists = /* @__PURE__ */ new WeakMap();
     drawn = { bar: "", panel: "", layout: "" };
     draw(view) {
-      this.element.dataset.form = view.name;
+      this.element.dataset.ufForm = view.name;
       this.element.ariaLabel = view.title;
-      this.element.classList.toggle("active", view.isActive);
-      this.element.classList.toggle("modal", view.isModal);
+      this.element.classList.toggle("-uf-active", view.isActive);
+      this.element.classList.toggle("-uf-modal", view.isModal);
       if (this.changed("layout", view.layout)) this.load(view.layout);
       if (this.changed("bar", [view.title, view.menus, view.toolbar])) this.drawBar(view);
       if (this.changed("panel", [view.panel?.kind, view.panel?.kind === "profile" || view.panel?.kind === "zoom" || view.panel])) this.drawPanel(view);
       this.body.inert = view.panel !== null;
-      this.body.querySelector(".problem")?.remove();
+      this.body.querySelector(".-uf-error")?.remove();
       this.fill(this.body, view.entities);
-      const blamed = view.notice?.field ? this.field(view.notice.field, view.notice.occurrence) : null;
+      const blamed = view.message?.field ? this.field(view.message.field, view.message.occurrence) : null;
       if (blamed) {
         blamed.ariaInvalid = "true";
-        blamed.after(Object.assign(make("span", "problem", view.notice?.text ?? ""), { role: "alert" }));
+        showBeside(blamed, Object.assign(element("span", "-uf-error", view.message?.text ?? ""), { role: "alert" }));
       }
-      this.line.textContent = blamed ? "" : view.notice?.text ?? "";
-      this.line.classList.toggle("error", Boolean(view.notice?.error));
+      this.line.textContent = blamed ? "" : view.message?.text ?? "";
+      this.line.classList.toggle("-uf-failed", Boolean(view.message?.error));
       const area = this.panel.querySelector("textarea");
       if (area && view.panel && area.value !== view.panel.text) area.value = view.panel.text;
     }
@@ -117,10 +167,10 @@
       return before !== (this.drawn[part] = JSON.stringify(content));
     }
     field(name, occurrence) {
-      return this.body.querySelector(`[data-uf-field="${CSS.escape(name)}"][data-occurrence="${occurrence}"]`);
+      return this.body.querySelector(`[data-uf-field="${CSS.escape(name)}"][data-uf-id="${occurrence}"]`);
     }
     button(title, input) {
-      const button = make("button", "", title);
+      const button = element("button", "", title);
       button.addEventListener("click", () => {
         button.closest("details")?.removeAttribute("open");
         button.blur();
@@ -130,59 +180,60 @@
     }
     drawBar(view) {
       const choices = (menu, items) => items.map((item) => this.button(item.title, { kind: "choose", field: menu, text: item.title }));
-      const menus = view.menus.map((menu) => Object.assign(make("details", "", make("summary", "", menu.title), make("div", "", ...choices(menu.title, menu.items))), { name: "menu" }));
-      this.bar.replaceChildren(make("h2", "", view.title), ...menus, make("div", "tools", ...choices("", view.toolbar)));
+      const menus = view.menus.map((menu) => Object.assign(element("details", "", element("summary", "", menu.title), element("div", "", ...choices(menu.title, menu.items))), { name: "menu" }));
+      this.bar.replaceChildren(element("h2", "", view.title), ...menus, element("div", "-uf-tools", ...choices("", view.toolbar)));
     }
     drawPanel({ panel }) {
       this.panel.hidden = !panel;
       if (!panel) return this.panel.replaceChildren();
-      if (panel.kind === "question") return this.panel.replaceChildren(make("p", "", panel.text), ...panel.replies.map((reply, index) => this.button(reply, { kind: "answer", number: index + 1 })));
-      const control = panel.kind === "file" ? Object.assign(make("input", ""), { type: "file" }) : Object.assign(make("textarea", ""), { rows: panel.kind === "profile" ? 1 : 14, readOnly: panel.kind === "help" || panel.kind === "messages" });
+      if (panel.kind === "question") return this.panel.replaceChildren(element("p", "", panel.text), ...panel.replies.map((reply, index) => this.button(reply, { kind: "answer", number: index + 1 })));
+      const control = panel.kind === "file" ? Object.assign(element("input", ""), { type: "file" }) : Object.assign(element("textarea", ""), { rows: panel.kind === "profile" ? 1 : 14, readOnly: panel.kind === "help" || panel.kind === "messages" });
       const title = { file: "File to insert", profile: "Text to find", zoom: "Zoom", help: "Help" }[panel.kind] ?? "Messages";
-      this.panel.replaceChildren(make("label", "", title, control), this.button("Done", panel.kind === "file" ? { kind: "file", bytes: "" } : { kind: "macro", text: "^ACCEPT" }));
+      this.panel.replaceChildren(element("label", "", title, control), this.button("Done", panel.kind === "file" ? { kind: "file", bytes: "" } : { kind: "macro", text: "^ACCEPT" }));
     }
     load(layout) {
       const template = document.createElement("template");
       template.innerHTML = layout;
       for (const style of template.content.querySelectorAll("style, link")) style.setAttribute("nonce", this.nonce);
-      for (const styled of template.content.querySelectorAll("[data-uf-style]")) styled.style.cssText = styled.dataset.ufStyle ?? "";
       this.body.replaceChildren(template.content);
+      this.lists.delete(this.body);
+      applyStyles(this.body);
     }
     /** Fills the elements of these entities that are in a scope. Binder.cs has checked where each stands. */
     fill(scope, entities) {
       for (const [name, occurrences] of Object.entries(entities)) {
-        const first = scope.querySelector(`[data-uf-occurrence="${CSS.escape(name)}"]`);
-        const rows = first ? this.repeat(first, occurrences.length) : [scope];
+        const rows = this.repeat(scope, name, occurrences.length);
         occurrences.forEach((occurrence, index) => {
-          const row = rows[index];
-          if (first) row.classList.toggle("current", occurrence.isCurrent);
-          for (const [field, text] of Object.entries(occurrence.fields)) {
-            const selector = `[data-uf-field="${CSS.escape(`${field}.${name}`)}"]`;
-            for (const element of row.querySelectorAll(selector)) put(element, text, occurrence.id);
-          }
+          const row = rows?.[index] ?? scope;
+          if (rows) row.classList.toggle("-uf-current", occurrence.isCurrent);
+          for (const [field, text] of Object.entries(occurrence.fields))
+            for (const shown of within(row, `[data-uf-field="${CSS.escape(`${field}.${name}`)}"]`)) put(shown, text, occurrence.id);
           this.fill(row, occurrence.entities);
         });
+        if (!rows && occurrences.length === 0) for (const shown of within(scope, `[data-uf-field$=".${CSS.escape(name)}"]`)) put(shown, "", 0);
       }
     }
-    repeat(first, count) {
-      const { template, rows } = this.repeats.get(first) ?? { template: first.cloneNode(true), rows: [first] };
-      this.repeats.set(first, { template, rows });
-      while (rows.length < count) rows[rows.length - 1].after(rows[rows.length] = template.cloneNode(true));
-      for (const row of rows.splice(Math.max(1, count))) row.remove();
-      return rows;
+    /** This many copies of an entity's repeated element; undefined if it has none. */
+    repeat(scope, name, count) {
+      const lists = this.lists.get(scope) ?? /* @__PURE__ */ new Map();
+      this.lists.set(scope, lists);
+      const template = scope.querySelector(`[data-uf-occurrence="${CSS.escape(name)}"]:not([data-uf-shown])`);
+      if (template) {
+        const end = document.createComment("");
+        template.replaceWith(end);
+        lists.set(name, { template, end, rows: [] });
+      }
+      const list = lists.get(name);
+      while (list && list.rows.length < count) list.end.before(list.rows[list.rows.length] = copyOf(list.template));
+      for (const row of list?.rows.splice(count) ?? []) row.remove();
+      return list?.rows;
     }
   };
-  function put(element, text, occurrence) {
-    element.dataset.occurrence = `${occurrence}`;
-    element.ariaInvalid = null;
-    if (element instanceof HTMLInputElement && element.type === "checkbox") element.checked = /^(true|t|1)$/i.test(text);
-    else if (element instanceof HTMLInputElement && element.type === "radio") element.checked = element.value === text;
-    else if (element instanceof HTMLInputElement || element instanceof HTMLTextAreaElement || element instanceof HTMLSelectElement) {
-      if (element.value !== text) element.value = text;
-    } else {
-      element.tabIndex = -1;
-      if (element.textContent !== text) element.textContent = text;
-    }
+  function put(shown, text, occurrence) {
+    shown.dataset.ufId = `${occurrence}`;
+    shown.ariaInvalid = null;
+    if (!isControl(shown)) shown.tabIndex = -1;
+    showValue(shown, text, []);
   }
 
   // src/Troupe.Forms/Browser/main.ts
@@ -212,8 +263,8 @@
   };
   var script = document.currentScript;
   var windows = /* @__PURE__ */ new Map();
-  var banner = Object.assign(make("p", "banner"), { role: "alert" });
-  var desk = make("main", "");
+  var banner = Object.assign(element("p", "-uf-banner"), { role: "alert" });
+  var desk = element("main", "-uf-desk");
   var link = new Link(script, show, (text) => banner.textContent = text);
   var drawing = false;
   var cursorMoved = false;
@@ -236,31 +287,31 @@
       form.draw(view);
       if (!view.isActive) return;
       document.title = view.title;
-      if (!document.activeElement?.closest("header, .panel")) form.focus(view, cursorMoved || screen.refused);
+      if (!document.activeElement?.closest(".-uf-bar, .-uf-panel")) form.focus(view, cursorMoved || screen.refused);
     });
     drawing = cursorMoved = false;
   }
   function act({ kind, name, text }) {
     if (kind === "print") print();
-    else if (kind === "pulldown") desk.querySelector(".active header :is(summary, button)")?.focus();
-    else if (kind === "keys") alert(Object.entries(keys).map(([key, macro]) => `${key}: ${macro}`).join("\n"));
+    else if (kind === "pulldown") desk.querySelector(".-uf-active .-uf-bar :is(summary, button)")?.focus();
+    else if (kind === "keyHelp") alert(Object.entries(keys).map(([key, macro]) => `${key}: ${macro}`).join("\n"));
     else {
       const href = URL.createObjectURL(new Blob([text], { type: "text/plain" }));
-      Object.assign(make("a", ""), { href, download: name }).click();
+      Object.assign(element("a", ""), { href, download: name }).click();
       setTimeout(() => URL.revokeObjectURL(href), 6e4);
     }
   }
-  function formOf(element) {
-    return element.closest("[data-form]")?.dataset.form;
+  function formOf(target) {
+    return target.closest("[data-uf-form]")?.dataset.ufForm;
   }
-  function at(element, kind) {
-    const selection = isText(element) ? { start: element.selectionStart ?? 0, end: element.selectionEnd ?? 0 } : {};
-    return { kind, form: formOf(element), field: element.dataset.ufField ?? "", number: Number(element.dataset.occurrence ?? 0), ...selection };
+  function at(target, kind) {
+    const selection = isText(target) ? { start: target.selectionStart ?? 0, end: target.selectionEnd ?? 0 } : {};
+    return { kind, form: formOf(target), field: target.dataset.ufField ?? "", number: Number(target.dataset.ufId ?? 0), ...selection };
   }
-  function run(element, text) {
-    if (isText(element) && !link.moving) link.send(at(element, "focus"));
+  function run(target, text) {
+    if (isText(target) && !link.moving) link.send(at(target, "focus"));
     cursorMoved = true;
-    link.send({ kind: "macro", form: link.moving ? void 0 : formOf(element), text });
+    link.send({ kind: "macro", form: link.moving ? void 0 : formOf(target), text });
   }
   function on(type, handle) {
     desk.addEventListener(type, (event) => drawing || handle(event.target, event));
@@ -271,7 +322,7 @@
   on("submit", (_, event) => event.preventDefault());
   on("dblclick", (target) => target.dataset.ufField && !isText(target) && run(target, "^DETAIL"));
   on("click", (target) => {
-    const macro = target.closest("[data-form-macro]")?.dataset.formMacro;
+    const macro = target.closest("[data-uniface-macro]")?.dataset.unifaceMacro;
     if (macro) run(target, macro);
   });
   on("input", (target) => {
@@ -282,7 +333,7 @@
       reader.onload = () => link.send({ kind: "file", form: formOf(target), bytes: reader.result.split(",")[1] ?? "" });
       if (file.size > 4 << 20) banner.textContent = "The file has more than 4 MiB. Choose a smaller one.";
       else reader.readAsDataURL(file);
-    } else if (target.dataset.ufField || target.closest(".panel")) link.send({ ...at(target, "edit"), text: control.type === "checkbox" ? `${control.checked}` : control.value });
+    } else if (target.dataset.ufField || target.closest(".-uf-panel")) link.send({ ...at(target, "edit"), text: readValue(control) });
   });
   on("keydown", (target, event) => {
     const key = `${event.ctrlKey || event.metaKey ? "Ctrl+" : ""}${event.shiftKey ? "Shift+" : ""}${event.key}`;

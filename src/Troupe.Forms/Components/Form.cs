@@ -14,13 +14,13 @@ public sealed class Form
     public IList<FormMenu> Menus { get; } = [];
 
     /// <summary>Its tool bar.</summary>
-    public IList<MenuItem> Toolbar { get; } = [new("Retrieve", "^RETRIEVE"), new("Clear", "^CLEAR"), new("Add", "^ADD_OCC"), new("Remove", "^REM_OCC"), new("Store", "^STORE"), new("Close", "^QUIT")];
+    public IList<FormMenuItem> Toolbar { get; } = [new("Retrieve", "^RETRIEVE"), new("Clear", "^CLEAR"), new("Add", "^ADD_OCC"), new("Remove", "^REM_OCC"), new("Store", "^STORE"), new("Close", "^QUIT")];
 
     /// <summary>Behavior = Menu: its macros close it and run in the form that opened it, followed by <c>^MENU</c>.</summary>
     public bool IsMenu { get; set; }
 
     /// <summary>Who started the session.</summary>
-    public Caller User { get; internal set; } = new();
+    public Caller Caller { get; internal set; } = new();
 
     /// <summary>The instance that opened it; null if the user did.</summary>
     public string? Parent { get; internal set; }
@@ -88,20 +88,20 @@ public sealed class Form
     public TriggerResult Ask(string question, IReadOnlyList<string> replies, Func<int, TriggerResult> then) => Ask(question, replies, reply => new ValueTask<TriggerResult>(then(reply)));
 
     /// <summary><c>message</c>: shows text on the message line until the next input.</summary>
-    public void Message(string text) => Editor.Show(text);
+    public void ShowMessage(string text) => Editor.Show(text);
 
     /// <summary><c>putmess</c>: adds a line to this form's message frame, and to the node's.</summary>
     public void PutMessage(string text) => Editor.Put(text);
 
     /// <summary><c>help</c>: shows text in a window over the form.</summary>
-    public void Help(string text) => Editor.OpenPanel(PanelKind.Help, text);
+    public void ShowHelp(string text) => Editor.OpenPanel(FormPanelKind.Help, text);
 
     /// <summary><c>$prompt</c>: moves the focus to <c>FIELD.ENTITY</c> or <c>FIELD</c> when the trigger has ended.</summary>
     public void Prompt(string field) => Editor.Prompt = field;
 
     /// <summary>Opens a child form, or gives it the focus if that instance is open. It closes with this one.</summary>
     /// <param name="component">The form's component.</param>
-    /// <param name="argument">For its <c>Start</c> trigger.</param>
+    /// <param name="argument">For its <c>Exec</c> trigger.</param>
     /// <param name="instance">Its name; by default the component's.</param>
     /// <param name="modal">Whether the forms that are open now take no input until it closes.</param>
     public void Open(string component, string argument = "", string? instance = null, bool modal = false) => Editor.Request(new(instance ?? component, component, argument, modal));

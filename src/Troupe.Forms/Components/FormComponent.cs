@@ -1,18 +1,25 @@
 using System.ComponentModel;
+using Microsoft.Extensions.DependencyInjection;
 
 namespace Troupe.Forms;
 
-/// <summary>A component with entities, a focus and an event queue. Add its entities and triggers in the constructor. Its layout is <c>ClassName.html</c>, if there is one.</summary>
+/// <summary>A component with entities, a focus and an event queue. Add its entities and triggers in the constructor.</summary>
 public abstract class FormComponent : DataComponent
 {
     internal const string Operation = "FORM_INPUT";
     private ComponentException? _lost;
+    private bool _announced;
 
     /// <summary>Starts without entities or triggers.</summary>
     protected FormComponent() => Form = new(Entities);
 
     /// <summary>Its triggers, menus and statements.</summary>
     protected Form Form { get; }
+
+    /// <summary>The file name of its layout. By default it is the class's name with <c>.html</c>, and without that file every field is shown.</summary>
+    protected virtual string LayoutName => UsualLayoutName;
+
+    private string UsualLayoutName => $"{GetType().Name}.html";
 
     /// <summary>For the form's session alone; drive a form with <see cref="FormSession"/>.</summary>
     [EditorBrowsable(EditorBrowsableState.Never)]
@@ -23,10 +30,11 @@ public abstract class FormComponent : DataComponent
         var call = FormJson.Read<FormCall>(request);
         if (call.User is { } user)
         {
-            (Form.User, Form.Parent) = (user, call.Parent);
-            Form.Editor.Attach(Instance, GetType());
+            (Form.Caller, Form.Parent) = (user, call.Parent);
+            // A misspelt name must not show the fields that its file was to hide.
+            Form.Editor.Attach(Instance, Instance.Services.GetRequiredService<Layouts>().Get(GetType(), LayoutName, Entities, LayoutName == UsualLayoutName ? SuppliedLayout.Of : null));
         }
-        (var lost, _lost) = (_lost, null);
+        (var lost, _lost, _announced) = (_lost, null, false);
         return FormJson.Write(await Form.Editor.HandleAsync(call.Input, lost));
     }
 
@@ -43,7 +51,7 @@ public abstract class FormComponent : DataComponent
         if (Turn.Operation?.Name != Operation && Form.Editor.IsIdle)
         {
             await Form.Editor.RunAsync(() => default);
-            await Troupe.Instance(FormDesktop.Name).PostAsync(FormDesktop.Changed, Instance.Name);
+            await AnnounceAsync();
         }
         await base.PostActivateAsync();
     }
@@ -61,6 +69,14 @@ public abstract class FormComponent : DataComponent
             await base.ReceiveMessageAsync(message);
             return 0;
         });
+        await AnnounceAsync();
+    }
+
+    /// <summary>Once until the session has looked: it looks from behind the messages that wait here, so a post for each would fill its mailbox and stall both.</summary>
+    private async ValueTask AnnounceAsync()
+    {
+        if (_announced) return;
         await Troupe.Instance(FormDesktop.Name).PostAsync(FormDesktop.Changed, Instance.Name);
+        _announced = true;
     }
 }

@@ -27,7 +27,7 @@ internal sealed partial class Editor
         if (_closing is not null) return;
         if (_field is not null && (!_inField || Current != Current.Entity.CurrentOccurrence) && Prompt is null) await EnterAsync(Current.Entity.CurrentOccurrence, _field);
         else if (_field is not null && TextOf(Current, _field) != _stored) Load();
-        if (_field is null && Prompt is null && _asked is null && Bindings().FirstOrDefault(entity => entity.Fields.Count > 0) is { } first)
+        if (_field is null && Prompt is null && _asked is null && Bindings().Where(entity => entity.Fields.Count > 0).MinBy(entity => FirstField(entity)!.Order) is { } first)
             await EnterAsync(entities[first.Name].CurrentOccurrence, FirstField(first)!);
         for (var moves = 0; Prompt is { } name; moves++)
         {
@@ -117,7 +117,7 @@ internal sealed partial class Editor
     {
         _ = Current;
         await LeaveFieldAsync();
-        await FireAsync(forward ? Trigger.Next : Trigger.Previous, Event() with { Default = MoveOnAsync });
+        await RequestAsync(forward ? Trigger.Next : Trigger.Previous, MoveOnAsync);
 
         async ValueTask<TriggerResult> MoveOnAsync()
         {

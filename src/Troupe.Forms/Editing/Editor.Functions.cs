@@ -9,7 +9,7 @@ internal sealed partial class Editor
         if (await EditAsync(function)) return;
         if (function is "ACCEPT" or "QUIT" && (_panel is not null || _zoomed))
         {
-            if (function == "ACCEPT" && _panel is { Kind: PanelKind.Profile, Buffer.Text: var profile }) _profile = profile;
+            if (function == "ACCEPT" && _panel is { Kind: FormPanelKind.Profile, Buffer.Text: var profile }) _profile = profile;
             (_zoomed, _panel) = (_zoomed && _panel is not null, null);
             return;
         }
@@ -39,19 +39,19 @@ internal sealed partial class Editor
             case "NEXT_OCC_WINDOW" or "PREV_OCC_WINDOW": await StepOccurrenceAsync(Current.Entity, RowsOf(BindingOf(Current.Entity)) * (function == "NEXT_OCC_WINDOW" ? 1 : -1), mustMove: true); break;
             case "ADD_OCC" or "INS_OCC": await CreateAsync(add: function == "ADD_OCC"); break;
             case "REM_OCC": await RemoveAsync(); break;
-            case "DETAIL": await FireAsync(Trigger.Detail, Event()); break;
-            case "HELP": await FireAsync(Trigger.Help, Event()); break;
-            case "MENU": await FireAsync(Trigger.Menu, Event()); break;
-            case "USER_KEY": await FireAsync(Trigger.UserKey, Event()); break;
-            case "SWITCH_KEY": await FireAsync(Trigger.KeyboardSwitch, Event()); break;
-            case "PULLDOWN": await FireAsync(Trigger.Pulldown, Event() with { Default = () => Act(new("pulldown")) }); break;
-            case "PRINT": await FireAsync(Trigger.Print, Event() with { Default = () => Act(new("print")) }); break;
-            case "KEY_HELP": await Act(new("keys")); break;
-            case "MESSAGE": OpenPanel(PanelKind.Messages, string.Join('\n', _frame)); break;
-            case "PROFILE": OpenPanel(PanelKind.Profile, ""); break;
+            case "DETAIL": await RequestAsync(Trigger.Detail); break;
+            case "HELP": await RequestAsync(Trigger.Help); break;
+            case "MENU": await RequestAsync(Trigger.Menu); break;
+            case "USER_KEY": await RequestAsync(Trigger.UserKey); break;
+            case "SWITCH_KEY": await RequestAsync(Trigger.KeyboardSwitch); break;
+            case "PULLDOWN": await RequestAsync(Trigger.Pulldown, () => Act(new(FormActionKind.Pulldown))); break;
+            case "PRINT": await RequestAsync(Trigger.Print, () => Act(new(FormActionKind.Print))); break;
+            case "KEY_HELP": await Act(new(FormActionKind.KeyHelp)); break;
+            case "MESSAGE": OpenPanel(FormPanelKind.Messages, string.Join('\n', _frame)); break;
+            case "PROFILE": OpenPanel(FormPanelKind.Profile, ""); break;
             case "INS_FILE":
                 RequireWritable();
-                OpenPanel(PanelKind.File, "");
+                OpenPanel(FormPanelKind.File, "");
                 break;
             case "ZOOM" or "QUICK_ZOOM": _zoomed = _field is not null; break;
             default: throw new ComponentException(ErrorNumber.Unsupported, $"^{function} is not supported. Leave it out.");
@@ -65,9 +65,11 @@ internal sealed partial class Editor
         return default;
     }
 
+    private async ValueTask RequestAsync(Trigger trigger, Func<ValueTask<TriggerResult>>? supplied = null) => Require(await FireAsync(trigger, Event() with { Default = supplied }));
+
     private async ValueTask TransferAsync(Trigger trigger, Func<ValueTask<TriggerResult>>? supplied)
     {
-        Require(await FireAsync(trigger, Event() with { Default = supplied }));
+        await RequestAsync(trigger, supplied);
         // The next change in the field starts a new modification, and takes a new lock.
         if (_field is not null && !Current.IsModified) Load();
     }

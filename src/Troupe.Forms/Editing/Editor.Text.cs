@@ -8,17 +8,17 @@ internal sealed partial class Editor
 {
     private readonly Dictionary<string, string> _removed = [];
     private TextBuffer _buffer = new("");
-    private (PanelKind Kind, TextBuffer Buffer)? _panel;
+    private (FormPanelKind Kind, TextBuffer Buffer)? _panel;
     private string _stored = "", _profile = "";
     private bool _typed, _zoomed, _overstrike;
 
     private TextBuffer Buffer => _panel?.Buffer ?? _buffer;
 
-    public void OpenPanel(PanelKind kind, string text) => _panel = (kind, new(text, page: Limits.FrameLines * 10));
+    public void OpenPanel(FormPanelKind kind, string text) => _panel = (kind, new(text, page: Limits.FrameLines * 10));
 
     private static string TextOf(Occurrence occurrence, FieldBinding field) =>
-        occurrence[field.Name].ToString() is var text && text is "0" or "0001-01-01" && !occurrence.IsFromDatabase && !occurrence.IsFieldModified(field.Name) && (occurrence.IsEmpty || !field.Writable)
-            ? "" : text.Replace("\r\n", "\n", StringComparison.Ordinal);
+        occurrence[field.Name] is var value && !occurrence.IsFromDatabase && FieldText.IsUnset(value) && !occurrence.IsFieldModified(field.Name) && (occurrence.IsEmpty || !field.Writable)
+            ? "" : value.ToString().Replace("\r\n", "\n", StringComparison.Ordinal);
 
     private void Load()
     {
@@ -50,9 +50,12 @@ internal sealed partial class Editor
 
     private ValueTask InsertAsync(string text) => ReplaceAsync(Buffer.Selection, text);
 
+    private ValueTask InsertFileAsync(byte[] file) => TextDecoder.Decode(file) is var text && !text.Contains('\0', StringComparison.Ordinal) ? InsertAsync(text)
+        : throw new ComponentException(ErrorNumber.NotText, "The file is not text. Choose a text file.");
+
     private void RequireWritable()
     {
-        if (_panel is null ? _field?.Writable != true : _panel.Value.Kind != PanelKind.Profile)
+        if (_panel is null ? _field?.Writable != true : _panel.Value.Kind != FormPanelKind.Profile)
             throw new ComponentException(ErrorNumber.AccessDenied, "This text cannot be changed.");
     }
 
@@ -118,7 +121,7 @@ internal sealed partial class Editor
             case "INS_CHAR" or "INS_WORD" or "INS_LINE": await InsertAsync(_removed.GetValueOrDefault(function[4..], "")); break;
             case "INS_SELECT" when form.SelectBuffer.Length > 0: await InsertAsync(form.SelectBuffer); break;
             case "INS_FIELD" or "INS_TEXT" or "INS_SELECT": await InsertAsync(_removed.GetValueOrDefault("FIELD", "")); break;
-            case "REM_FILE": await Act(new("download", $"{(_panel is null ? _field?.Name : null) ?? "TEXT"}.txt", text.Text)); break;
+            case "REM_FILE": await Act(new(FormActionKind.Download, $"{(_panel is null ? _field?.Name : null) ?? "TEXT"}.txt", text.Text)); break;
             case "FIND_TEXT": FindText(text); break;
             default:
                 if (text.Target(function) is not { } target) return false;

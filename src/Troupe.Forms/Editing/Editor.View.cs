@@ -21,11 +21,7 @@ internal sealed partial class Editor
         return default;
     }
 
-    private IEnumerable<EntityBinding> Bindings(IEnumerable<EntityBinding>? level = null) => (level ?? _layout!.Entities).OrderBy(PlaceInLayout).SelectMany(binding => Bindings(binding.Inner).Prepend(binding));
-
-    // The binder lists repeated entities first, but the focus must move in reading order.
-    private int PlaceInLayout(EntityBinding binding) => binding.Fields is [var first, ..] ? _layout!.Fragment.IndexOf($"data-uf-field=\"{first.Name}.{binding.Name}\"", StringComparison.Ordinal)
-        : binding.Inner.Select(PlaceInLayout).DefaultIfEmpty().Min();
+    private IEnumerable<EntityBinding> Bindings(IEnumerable<EntityBinding>? level = null) => (level ?? _layout!.Entities).SelectMany(binding => Bindings(binding.Inner).Prepend(binding));
 
     private EntityBinding BindingOf(Entity entity) => Bindings().FirstOrDefault(binding => binding.Name == entity.Name) ?? new(entity.Name);
 
@@ -46,8 +42,17 @@ internal sealed partial class Editor
         return outer is null || outer == entity.Outer!.CurrentOccurrence ? entity.Occurrences.Skip((entity.Position - 1) / rows * rows).Take(rows) : outer.OccurrencesOf(entity).Take(rows);
     }
 
-    private IEnumerable<Place> Places(IEnumerable<EntityBinding>? level = null, Occurrence? outer = null) => (level ?? _layout!.Entities).OrderBy(PlaceInLayout).SelectMany(binding => Shown(binding, outer)
-        .SelectMany(occurrence => binding.Fields.Select(field => new Place(binding, occurrence, field)).Concat(Places(binding.Inner, occurrence))));
+    /// <summary>Every field that is shown, in reading order.</summary>
+    private IEnumerable<Place> Places() => InOrder(Stretches(_layout!.Entities, null));
+
+    private static IEnumerable<Place> InOrder(IEnumerable<Stretch> stretches) => stretches.OrderBy(stretch => stretch.Order).SelectMany(stretch => stretch.Places);
+
+    // A repeated entity is one stretch of the layout, while the fields of any other may stand anywhere.
+    private IEnumerable<Stretch> Stretches(IEnumerable<EntityBinding> level, Occurrence? outer) => level.SelectMany(binding => binding.Repeats
+        ? [new(binding.Order, Shown(binding, outer).SelectMany(occurrence => InOrder(Stretches(binding, occurrence))))] : Shown(binding, outer).SelectMany(occurrence => Stretches(binding, occurrence)));
+
+    private IEnumerable<Stretch> Stretches(EntityBinding binding, Occurrence occurrence) =>
+        binding.Fields.Select(field => new Stretch(field.Order, [new(binding, occurrence, field)])).Concat(Stretches(binding.Inner, occurrence));
 
     private Dictionary<string, IReadOnlyList<OccurrenceView>> Draw(IEnumerable<EntityBinding> level, Occurrence? outer) => level.ToDictionary(binding => binding.Name,
         IReadOnlyList<OccurrenceView> (binding) => [.. Shown(binding, outer).Select(occurrence => new OccurrenceView
@@ -67,15 +72,17 @@ internal sealed partial class Editor
         Layout = _layout!.Fragment,
         Entities = Draw(_layout.Entities, null),
         Focus = _field is null ? null : new(FocusedField!, MarksOf(Current).Id, Current.Position, _buffer.Text, _buffer.Selection.Start, _buffer.Selection.End),
-        Panel = _asked is var (question, _) ? new(PanelKind.Question, question.Text, question.Replies)
-            : _panel is var (kind, buffer) ? new(kind, buffer.Text, []) : _zoomed ? new(PanelKind.Zoom, _buffer.Text, []) : null,
-        Notice = _notice,
+        Panel = _asked is var (question, _) ? new(FormPanelKind.Question, question.Text, question.Replies)
+            : _panel is var (kind, buffer) ? new(kind, buffer.Text, []) : _zoomed ? new(FormPanelKind.Zoom, _buffer.Text, []) : null,
+        Message = _message,
         Menus = [.. form.Menus, .. _options.Menus],
         Toolbar = [.. form.Toolbar],
         IsBackward = form.IsBackward,
     };
 
     private sealed record Place(EntityBinding Entity, Occurrence Occurrence, FieldBinding Field);
+
+    private sealed record Stretch(int Order, IEnumerable<Place> Places);
 
     /// <summary>What the editor knows of an occurrence. Its ID tells a browser nothing of its key.</summary>
     private sealed class Marks(int id)

@@ -15,22 +15,22 @@ internal sealed partial class Editor(Form form, ComponentStructure entities)
     private FormsOptions _options = null!;
     private Layout? _layout;
     private Closing? _closing;
-    private Notice? _notice;
+    private FormMessage? _message;
     private (Question Question, Func<int, ValueTask>? After)? _asked;
     private bool _running, _refused;
+    private int _execStatus = -1;
 
     /// <summary>Whether it has started, and is not in the middle of an event, as it is during a callback.</summary>
     public bool IsIdle => _layout is not null && !_running;
 
-    private bool IsWaiting => _closing is not null || _asked is not null || _modalChildren.Count > 0 || _panel?.Kind == PanelKind.File;
+    private bool IsWaiting => _closing is not null || _asked is not null || _modalChildren.Count > 0 || _panel?.Kind == FormPanelKind.File;
 
-    public void Attach(InstanceContext instance, Type type) =>
-        (_instance, _options, _layout) = (instance, instance.Services.GetRequiredService<FormsOptions>(), instance.Services.GetRequiredService<FormLayouts>().Get(type, entities));
+    public void Attach(InstanceContext instance, Layout layout) => (_instance, _options, _layout) = (instance, instance.Services.GetRequiredService<FormsOptions>(), layout);
 
     public async ValueTask<FormReply> HandleAsync(Input input, ComponentException? lost)
     {
         _refused = false;
-        if (input.Kind is not (InputKind.Look or InputKind.Closed)) _notice = null;
+        if (input.Kind is not (InputKind.Look or InputKind.Closed)) _message = null;
         // What the user does next rests on locks that are gone, so they hear of that first.
         if (lost is not null) Fail(lost);
         await RunAsync(() => lost is null || input.Kind == InputKind.Closed ? TakeAsync(input) : default);
@@ -49,7 +49,9 @@ internal sealed partial class Editor(Form form, ComponentStructure entities)
         _running = true;
         await GuardAsync(async () =>
         {
-            await first();
+            try { await first(); }
+            // Unless the exec trigger, with any question that it asks, comes to a good end, the form does not open.
+            finally { if (_execStatus < 0 && _asked is null) Close(_execStatus); }
             await SettleAsync();
             for (var steps = 0; !IsWaiting && _queue.TryDequeue(out var step); steps++)
             {
@@ -78,7 +80,7 @@ internal sealed partial class Editor(Form form, ComponentStructure entities)
         if (request.Modal) _modalChildren.Add(request.Instance);
     }
 
-    public void Show(string text) => _notice = new(text);
+    public void Show(string text) => _message = new(text);
 
     public void Put(string text)
     {
@@ -125,7 +127,7 @@ internal sealed partial class Editor(Form form, ComponentStructure entities)
         var (number, text) = (error is ComponentException known ? known.Number : ErrorNumber.ExceptionThrown, trouble.Message);
         var context = (error as ComponentException)?.Additional ?? [];
         var field = context["FIELDNAME"].Length > 0 ? $"{context["FIELDNAME"]}.{context["ENTNAME"]}" : number == DataErrorNumber.Locked ? FocusedField : null;
-        _notice = new(text, number) { Field = field, Occurrence = field is null ? 0 : Blamed(context) };
+        _message = new(text, number) { Field = field, Occurrence = field is null ? 0 : Blamed(context) };
         Remember($"{number}: {text}");
     }
 
@@ -133,30 +135,31 @@ internal sealed partial class Editor(Form form, ComponentStructure entities)
     {
         if (_asked is not null && input.Kind is not (InputKind.Look or InputKind.Answer or InputKind.Closed))
             throw new ComponentException(ErrorNumber.InvalidArgument, "The form has asked a question. Answer it first.");
-        if (_panel?.Kind == PanelKind.File && input.Kind is not (InputKind.Look or InputKind.File or InputKind.Closed)) _panel = null;
+        if (_panel?.Kind == FormPanelKind.File && input.Kind is not (InputKind.Look or InputKind.File or InputKind.Closed)) _panel = null;
         switch (input.Kind)
         {
             case InputKind.Start:
-                // Unless the trigger comes to its end, the form does not open.
-                var status = -1;
-                try { status = await FireAsync(Trigger.Start, Event() with { Text = input.Text }); }
-                finally { if (status < 0 && _asked is null) Close(status); }
+                await FireAsync(Trigger.Exec, Event() with { Text = input.Text }, status =>
+                {
+                    _execStatus = status;
+                    return default;
+                });
                 break;
             case InputKind.Closed:
                 _modalChildren.Remove(input.Field);
-                if (input.Problem is { } problem) _notice = problem;
+                if (input.Problem is { } problem) _message = problem;
                 await FireAsync(Trigger.ChildClosed, Event() with { Text = input.Field, Status = input.Number });
                 Enqueue(MacroParser.Parse(input.Text));
                 break;
             case InputKind.Macro: Enqueue(MacroParser.Parse(input.Text)); break;
             case InputKind.Focus or InputKind.Edit: await PointAsync(input); break;
-            case InputKind.UserKey: await FireAsync(Trigger.UserKey, Event() with { Text = input.Text }); break;
+            case InputKind.UserKey: Require(await FireAsync(Trigger.UserKey, Event() with { Text = input.Text })); break;
             case InputKind.Choose: await ChooseAsync(input.Field, input.Text); break;
             case InputKind.Answer: await AnswerAsync(input.Number); break;
             case InputKind.File:
-                if (_panel?.Kind != PanelKind.File) throw new ComponentException(ErrorNumber.InvalidArgument, "The form is not waiting for a file. Send ^INS_FILE first.");
+                if (_panel?.Kind != FormPanelKind.File) throw new ComponentException(ErrorNumber.InvalidArgument, "The form is not waiting for a file. Send ^INS_FILE first.");
                 _panel = null;
-                if (input.Bytes is { Length: > 0 } bytes) await InsertAsync(UserFile.Decode(bytes));
+                if (input.Bytes is { Length: > 0 } bytes) await InsertFileAsync(bytes);
                 break;
         }
     }
@@ -166,7 +169,7 @@ internal sealed partial class Editor(Form form, ComponentStructure entities)
         var items = menu.Length == 0 ? form.Toolbar : form.Menus.Concat(_options.Menus).Where(other => other.Title == menu).SelectMany(other => other.Items);
         var item = items.FirstOrDefault(other => other.Title == title) ?? throw new ComponentException(ErrorNumber.InvalidArgument, "The form has no such choice. Check the titles of the menu and its item.");
         if (item.Option is null) Enqueue(MacroParser.Parse(item.Macro));
-        else await EndAsync(await item.Option(Event()), null);
+        else Require(await EndAsync(await item.Option(Event()), null));
     }
 
     private async ValueTask AnswerAsync(int reply)

@@ -11,29 +11,22 @@ namespace Troupe.Forms;
 /// <summary>A form's page, and its input. Getting the page starts nothing, so that no other site can open a form.</summary>
 internal sealed partial class FormRoutes(TroupeNode node, FormsOptions options, PathString root)
 {
+    public static readonly Asset Script = new(typeof(FormRoutes).Assembly, "forms.js", "text/javascript"), Styles = new(typeof(FormRoutes).Assembly, "forms.css", "text/css");
     private const string Cookie = "troupe-forms";
 
-    public static Task AssetAsync(HttpContext context, string name, string type)
+    public Task PageAsync(HttpContext context) => AnswerAsync(context, async (visit, form, nonce) =>
     {
-        var assembly = typeof(FormRoutes).Assembly;
-        context.Response.Headers.CacheControl = "no-cache";
-        return Results.Stream(assembly.GetManifestResourceStream(name)!, $"{type}; charset=utf-8", entityTag: new($"\"{assembly.ManifestModule.ModuleVersionId:N}\"")).ExecuteAsync(context);
-    }
-
-    public Task PageAsync(HttpContext context) => AnswerAsync(context, async (visit, form) =>
-    {
-        var (nonce, assets) = (RandomNumberGenerator.GetHexString(32), WebUtility.HtmlEncode($"{context.Request.PathBase + root}/-"));
-        context.Response.Headers.ContentSecurityPolicy = Layout.Policy(nonce);
+        string Address(Asset asset) => WebUtility.HtmlEncode(asset.Under(context.Request.PathBase + root));
         await Results.Text($"""
             <!DOCTYPE html>
             <html lang="en"><head><meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">
-            <title>{WebUtility.HtmlEncode(form.Name)}</title><link rel="icon" href="data:,"><link rel="stylesheet" href="{assets}/forms.css">
-            <script defer nonce="{nonce}" src="{assets}/forms.js" data-token="{WebUtility.HtmlEncode(visit.Token)}"></script></head>
+            <title>{WebUtility.HtmlEncode(form.Name)}</title><link rel="icon" href="data:,"><link rel="stylesheet" href="{Address(Asset.Styles)}"><link rel="stylesheet" href="{Address(Styles)}">
+            <script defer nonce="{nonce}" src="{Address(Script)}" data-token="{WebUtility.HtmlEncode(visit.Token)}"></script></head>
             <body><noscript>Forms need JavaScript.</noscript></body></html>
             """, "text/html; charset=utf-8").ExecuteAsync(context);
     });
 
-    public Task InputAsync(HttpContext context) => AnswerAsync(context, async (visit, form) =>
+    public Task InputAsync(HttpContext context) => AnswerAsync(context, async (visit, form, _) =>
     {
         visit.CheckToken(context.Request.Headers[Visit.TokenHeader]);
         if (context.Features.Get<IHttpMaxRequestBodySizeFeature>() is { IsReadOnly: false } size) size.MaxRequestBodySize = Limits.RequestBytes;
@@ -51,21 +44,22 @@ internal sealed partial class FormRoutes(TroupeNode node, FormsOptions options, 
             context.Response.Cookies.Append(Cookie, visit.Seal(Cookie, session.Scope.Id), Visit.CookieOptions(context));
         }
         // A browser opens only the form that its address names, and gives it no argument.
-        var screen = await session.TakeAsync([.. inputs.Select(input => input!.Kind == InputKind.Open ? new(InputKind.Open, Field: form.Name) : input)]);
+        var screen = await session.TakeWithoutRenewalAsync([.. inputs.Select(input => input!.Kind == InputKind.Open ? new(InputKind.Open, Field: form.Name) : input)], null, default);
         await context.Response.WriteAsJsonAsync(new { Screen = screen, Ticket = visit.Seal(FormSocket.Purpose, session.Scope.Id) }, FormJson.Options);
     });
 
     [LoggerMessage(LogLevel.Error, "A request for a form failed.")]
     private static partial void Failed(ILogger logger, Exception error);
 
-    private async Task AnswerAsync(HttpContext context, Func<Visit, Signature, Task> answer)
+    private async Task AnswerAsync(HttpContext context, Func<Visit, Signature, string, Task> answer)
     {
-        (context.Response.Headers.CacheControl, context.Response.Headers.XContentTypeOptions) = ("no-store", "nosniff");
+        var nonce = RandomNumberGenerator.GetHexString(32);
+        BrowserRoutes.Protect(context.Response, nonce);
         try
         {
             var form = Exchange.FindComponent(node, (string)context.Request.RouteValues["component"]!);
             if (form?.FindOperation(FormComponent.Operation) is null) throw new BadHttpRequestException("There is no such form. Check the address, and that the component derives from FormComponent.", StatusCodes.Status404NotFound);
-            await answer(await Visit.OfAsync(context, node), form);
+            await answer(await Visit.OfAsync(context, node), form, nonce);
         }
         catch (Exception e) when (e is BadHttpRequestException or JsonException or ComponentException && !context.Response.HasStarted)
         {

@@ -69,7 +69,7 @@ internal sealed partial class FormDesktop(FormsOptions options, SessionCount ses
     }
 
     /// <summary>Gives why the form did not open, if it did not.</summary>
-    private async ValueTask<Notice?> OpenAsync(FormRequest request, Window? parent)
+    private async ValueTask<FormMessage?> OpenAsync(FormRequest request, Window? parent)
     {
         if (_windows.Count >= Limits.Forms) return new($"You have {Limits.Forms} forms open, which is the limit. Close one first.", ErrorNumber.QueueFull);
         try { await Troupe.NewInstanceAsync(request.Component!, request.Instance); }
@@ -80,7 +80,7 @@ internal sealed partial class FormDesktop(FormsOptions options, SessionCount ses
         return parent is null && window.Problem is { } problem ? problem : null;
     }
 
-    private Notice Report(string form, ComponentException error)
+    private FormMessage Report(string form, ComponentException error)
     {
         var (status, trouble) = Troubles.Of(error);
         if (status >= 500) Failed(Instance.Logger, form, error);
@@ -102,17 +102,25 @@ internal sealed partial class FormDesktop(FormsOptions options, SessionCount ses
         _actions.RemoveAll(waiting => reply.Actions.Any(action => action.Kind == waiting.Kind && action.Name == waiting.Name));
         _actions.AddRange(reply.Actions);
         if (reply.Closing is { } closing)
-            await CloseAsync(window, closing, call.User is not null && closing.Status < 0 ? new(reply.View.Notice?.Text ?? $"{window.Name} refused to open.", reply.View.Notice?.Error is < 0 and { } number ? number : closing.Status) : null);
+            await CloseAsync(window, closing, call.User is not null && closing.Status < 0 ? new(reply.View.Message?.Text ?? $"{window.Name} refused to open.", reply.View.Message?.Error is < 0 and { } number ? number : closing.Status) : null);
         foreach (var request in reply.Requests)
         {
             var parent = _windows.Contains(window) ? window : null;
-            var problem = Find(request.Instance) is not { } open ? request.Component is null ? null : await OpenAsync(request, parent)
-                : Activate(open) | request.Modal && request.Modal ? new Notice($"{open.Name} is open already, so it cannot be opened as a modal form.", ErrorNumber.InstanceExists) : null;
-            if (problem is not null && parent is not null) await SendAsync(parent, new(new(InputKind.Closed, Field: request.Instance.ToUpperInvariant(), Number: problem.Error, Problem: problem)));
+            if (await GrantAsync(request, parent) is { } problem && parent is not null)
+                await SendAsync(parent, new(new(InputKind.Closed, Field: request.Instance.ToUpperInvariant(), Number: problem.Error, Problem: problem)));
         }
     }
 
-    private async ValueTask CloseAsync(Window window, Closing closing, Notice? problem)
+    /// <summary>Gives why the request was not granted, if it was not.</summary>
+    private async ValueTask<FormMessage?> GrantAsync(FormRequest request, Window? parent)
+    {
+        if (Find(request.Instance) is not { } open) return request.Component is null ? null : await OpenAsync(request, parent);
+        if (request.Modal) return new($"{open.Name} is open already, so it cannot be opened as a modal form.", ErrorNumber.InstanceExists);
+        Activate(open);
+        return null;
+    }
+
+    private async ValueTask CloseAsync(Window window, Closing closing, FormMessage? problem)
     {
         await DeleteAsync(window);
         (_status, window.Problem) = (closing.Status, problem);
@@ -141,21 +149,6 @@ internal sealed partial class FormDesktop(FormsOptions options, SessionCount ses
 
         public FormView View { get; set; } = new() { Name = name };
 
-        public Notice? Problem { get; set; }
+        public FormMessage? Problem { get; set; }
     }
-}
-
-/// <summary>How many sessions a node has.</summary>
-internal sealed class SessionCount
-{
-    private int _count;
-
-    public bool TryAdd(int most)
-    {
-        if (Interlocked.Increment(ref _count) <= most) return true;
-        Remove();
-        return false;
-    }
-
-    public void Remove() => Interlocked.Decrement(ref _count);
 }

@@ -31,7 +31,7 @@ internal enum InputKind
 /// <param name="End">Where it ends.</param>
 /// <param name="Bytes">A file.</param>
 /// <param name="Problem">Why a child could not stay open.</param>
-internal sealed record Input(InputKind Kind, string Text = "", string Field = "", int Number = 0, string? Form = null, int? Start = null, int? End = null, byte[]? Bytes = null, Notice? Problem = null);
+internal sealed record Input(InputKind Kind, string Text = "", string Field = "", int Number = 0, string? Form = null, int? Start = null, int? End = null, byte[]? Bytes = null, FormMessage? Problem = null);
 
 internal sealed record FormCall(Input Input, Caller? User = null, string? Parent = null);
 

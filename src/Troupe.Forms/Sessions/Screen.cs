@@ -47,16 +47,16 @@ public sealed record FormView
     public FormFocus? Focus { get; init; }
 
     /// <summary>The message line.</summary>
-    public Notice? Notice { get; init; }
+    public FormMessage? Message { get; init; }
 
     /// <summary>The window over the form.</summary>
-    public Panel? Panel { get; init; }
+    public FormPanel? Panel { get; init; }
 
     /// <summary>Its menus, and then the application's.</summary>
     public IReadOnlyList<FormMenu> Menus { get; init; } = [];
 
     /// <summary>Its tool bar.</summary>
-    public IReadOnlyList<MenuItem> Toolbar { get; init; } = [];
+    public IReadOnlyList<FormMenuItem> Toolbar { get; init; } = [];
 
     [JsonInclude]
     internal string Layout { get; init; } = "";
@@ -96,7 +96,7 @@ public sealed record FormFocus(string Field, int Occurrence, int Position, strin
 /// <summary>A message or an error.</summary>
 /// <param name="Text">What it says.</param>
 /// <param name="Error">The error's number; 0 for a message.</param>
-public sealed record Notice(string Text, int Error = 0)
+public sealed record FormMessage(string Text, int Error = 0)
 {
     /// <summary>The field concerned, as <c>FIELD.ENTITY</c>.</summary>
     public string? Field { get; init; }
@@ -109,10 +109,10 @@ public sealed record Notice(string Text, int Error = 0)
 /// <param name="Kind">What it is for.</param>
 /// <param name="Text">What it shows.</param>
 /// <param name="Replies">The replies to a question.</param>
-public sealed record Panel(PanelKind Kind, string Text, IReadOnlyList<string> Replies);
+public sealed record FormPanel(FormPanelKind Kind, string Text, IReadOnlyList<string> Replies);
 
 /// <summary>What a window over a form is for. <c>^ACCEPT</c> or <c>^QUIT</c> closes any but a question.</summary>
-public enum PanelKind
+public enum FormPanelKind
 {
     /// <summary><c>askmess</c>.</summary>
     Question,
@@ -129,7 +129,20 @@ public enum PanelKind
 }
 
 /// <summary>Something for the user's device to do.</summary>
-/// <param name="Kind"><c>download</c>, <c>print</c>, <c>pulldown</c> or <c>keys</c>.</param>
+/// <param name="Kind">What.</param>
 /// <param name="Name">The name of a download.</param>
 /// <param name="Text">Its content.</param>
-public sealed record FormAction(string Kind, string Name = "", string Text = "");
+public sealed record FormAction(FormActionKind Kind, string Name = "", string Text = "");
+
+/// <summary>What the user's device can be told to do.</summary>
+public enum FormActionKind
+{
+    /// <summary><c>^REM_FILE</c>: save text as a file.</summary>
+    Download,
+    /// <summary><c>^PRINT</c>: print the active form.</summary>
+    Print,
+    /// <summary><c>^PULLDOWN</c>: give the menu bar the focus.</summary>
+    Pulldown,
+    /// <summary><c>^KEY_HELP</c>: list the keys.</summary>
+    KeyHelp,
+}

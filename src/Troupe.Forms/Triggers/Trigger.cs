@@ -4,7 +4,7 @@ namespace Troupe.Forms;
 public enum Trigger
 {
     /// <summary>Component: <c>exec</c>, before the first field gets the focus. A negative result closes the form.</summary>
-    Start,
+    Exec,
     /// <summary>Component: 0 closes the form with status 9.</summary>
     Accept,
     /// <summary>Component: 0 closes the form with status 10.</summary>

@@ -11,7 +11,7 @@ public sealed record TriggerEvent
     /// <summary>The occurrence concerned: that of an entity's trigger, or else the one with the focus. Null before the form has a focus.</summary>
     public Occurrence? Occurrence { get; internal init; }
 
-    /// <summary>What was typed (<c>$char</c>) in <c>StartModification</c>, the argument in <c>Start</c>, the key in <c>UserKey</c>, and the instance in <c>ChildClosed</c>.</summary>
+    /// <summary>What was typed (<c>$char</c>) in <c>StartModification</c>, the argument in <c>Exec</c>, the key in <c>UserKey</c>, and the instance in <c>ChildClosed</c>.</summary>
     public string Text { get; internal init; } = "";
 
     /// <summary>The child's status in <c>ChildClosed</c>. In <c>Create</c>, <c>$rettype</c>: 65 to add, 73 to insert.</summary>
@@ -47,18 +47,3 @@ public readonly struct TriggerResult
 }
 
 internal sealed record Question(string Text, IReadOnlyList<string> Replies, Func<int, ValueTask<TriggerResult>> Then);
-
-/// <summary>A menu of a menu bar.</summary>
-/// <param name="Title">What the bar shows.</param>
-/// <param name="Items">Its choices.</param>
-public sealed record FormMenu(string Title, params IReadOnlyList<MenuItem> Items);
-
-/// <summary>A choice in a menu or on the tool bar.</summary>
-/// <param name="Title">What it shows.</param>
-/// <param name="Macro">What it queues.</param>
-public sealed record MenuItem(string Title, string Macro = "")
-{
-    /// <summary>The <c>option</c> trigger, which runs in place of the macro.</summary>
-    [System.Text.Json.Serialization.JsonIgnore]
-    public Func<TriggerEvent, ValueTask<TriggerResult>>? Option { get; init; }
-}

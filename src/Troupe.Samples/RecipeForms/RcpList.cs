@@ -35,8 +35,8 @@ public sealed class RcpList : FormComponent
         Form.Toolbar.Add(new("Edit") { Option = _ => new(Edit()) });
         Form.Toolbar.Add(new("New") { Option = _ => new(Add()) });
         Form.Menus.Add(new("Recipe", [.. Form.Toolbar, new("Print", "^PRINT"), new("Close", "^QUIT")]));
-        Form.Menus.Add(new("Help", new MenuItem("Keys", "^KEY_HELP"), new MenuItem("Messages", "^MESSAGE")));
-        Form.On(Trigger.Start, StartAsync);
+        Form.Menus.Add(new("Help", new FormMenuItem("Keys", "^KEY_HELP"), new FormMenuItem("Messages", "^MESSAGE")));
+        Form.On(Trigger.Exec, StartAsync);
         Form.On(Trigger.Retrieve, SearchAsync);
         Form.On(Trigger.Detail, _search, _ => Form.Macro("^RETRIEVE"));
         Form.On(Trigger.Detail, _recipes, _ => Edit());
@@ -61,7 +61,7 @@ public sealed class RcpList : FormComponent
 
     private TriggerResult Edit()
     {
-        if (_recipes.IsEmpty) Form.Message("Choose a recipe first.");
+        if (_recipes.IsEmpty) Form.ShowMessage("Choose a recipe first.");
         else Form.Open("RCP_UPDATE", $"{_recipes.Current.Nr}", instance: $"RCP_UPDATE_{_recipes.Current.Nr}".Replace('-', '_'));
         return 0;
     }

@@ -40,7 +40,7 @@ public abstract class RecipeForm : FormComponent
 public sealed class RcpUpdate : RecipeForm
 {
     /// <summary>Declares the trigger that reads the recipe.</summary>
-    public RcpUpdate() => Form.On(Trigger.Start, async it =>
+    public RcpUpdate() => Form.On(Trigger.Exec, async it =>
     {
         var nr = long.TryParse(it.Text, CultureInfo.InvariantCulture, out var given) ? given : throw new ComponentException(ErrorNumber.InvalidArgument, "No recipe is chosen. Open one from RCP_LIST.");
         Form.Title = $"Recipe {nr}";
@@ -53,7 +53,7 @@ public sealed class RcpUpdate : RecipeForm
 public sealed class NewRecipe : RecipeForm
 {
     /// <summary>Declares the trigger that proposes a number.</summary>
-    public NewRecipe() => Form.On(Trigger.Start, async _ =>
+    public NewRecipe() => Form.On(Trigger.Exec, async _ =>
     {
         (Form.Title, Recipe.OrderBy) = ("New recipe", "NR desc");
         await Recipe.RetrieveAsync().TryAsync();

@@ -50,8 +50,8 @@ public sealed class Staff : PageComponent
     public async Task SaveAsync()
     {
         var changed = await StoreAsync();
-        if (changed) await Troupe.PageChannel(Channel).PostAsync("CHANGED");
-        Web.Message(changed ? "Your changes are saved." : "There was nothing to save.");
+        if (changed) await Troupe.WebChannel(Channel).PostAsync("CHANGED");
+        Web.ShowMessage(changed ? "Your changes are saved." : "There was nothing to save.");
     }
 
     /// <summary>Puts the uploaded picture in the current occurrence, to be saved with the other changes.</summary>

@@ -1,5 +1,6 @@
 import { element } from "./elements";
 import { Instance, instances, report } from "./instance";
+import { start } from "./transport";
 
 const nonce = document.currentScript?.nonce ?? "";
 const loaded = new Map<string, Promise<void>>();
@@ -10,6 +11,7 @@ export async function mount(component: string, html: string): Promise<HTMLElemen
   const template = Object.assign(document.createElement("template"), { innerHTML: html });
   const resources = [...template.content.querySelectorAll<HTMLElement>("script, style, link")];
   for (const resource of resources) resource.remove();
+  for (const field of template.content.querySelectorAll<HTMLInputElement>("input[name=_token]")) field.value = start.token;
   if (!loaded.has(component)) loaded.set(component, load(resources));
   await loaded.get(component);
   return element("div", "-uf-instance", template.content);

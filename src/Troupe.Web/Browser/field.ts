@@ -1,6 +1,6 @@
 import { element } from "./elements";
 import type { Occurrence } from "./occurrence";
-import { isControl, isOn, readValue, showProperty, showValrep, showValue, within } from "./widgets";
+import { isControl, isOn, readValue, showBeside, showProperty, showValrep, showValue, within } from "./widgets";
 import type { FieldDefinition, Valrep } from "./wire";
 
 let notes = 0;
@@ -22,7 +22,6 @@ export class Field implements uniface.Field {
     this.elements = within(occurrence.root, `[data-uf-field="${CSS.escape(this.key)}"]`);
     this.valrep = definition.values.map(value => [value, value]);
     for (const control of this.elements.filter(isControl)) {
-      if (control instanceof HTMLSelectElement && control.length === 0) showValrep(control, this.valrep);
       if (definition.maxLength > 0 && !control.hasAttribute("maxlength")) control.setAttribute("maxlength", String(definition.maxLength));
       if (definition.required) control.ariaRequired = "true";
       control.addEventListener("beforeinput", event => { if (this.isLocked) event.preventDefault(); });
@@ -94,8 +93,7 @@ export class Field implements uniface.Field {
     if (message === null) return;
     this.note = Object.assign(element("span", "-uf-error", message), { id: `-uf-error-${++notes}`, role: "alert" });
     target.setAttribute("aria-errormessage", this.note.id);
-    if (target instanceof HTMLTableCellElement) target.append(this.note);
-    else target.after(this.note);
+    showBeside(target, this.note);
   }
 
   private change(value: string, source?: HTMLElement): void {

@@ -34,7 +34,16 @@ export function showValue(element: HTMLElement, value: string, valrep: Valrep): 
     if (value) element.src = `data:image/${pictures[value.slice(0, 4)] ?? "png"};base64,${value}`;
     else element.removeAttribute("src");
   } else if (element instanceof HTMLProgressElement || element instanceof HTMLMeterElement) element.value = Number(value) || 0;
-  else element.textContent = valrep.find(([candidate]) => candidate === value)?.[1] ?? value;
+  else {
+    // Setting the same text again would drop the user's selection.
+    const text = valrep.find(([candidate]) => candidate === value)?.[1] ?? value;
+    if (element.textContent !== text) element.textContent = text;
+  }
+}
+
+export function showBeside(element: HTMLElement, note: HTMLElement): void {
+  if (element instanceof HTMLTableCellElement) element.append(note);
+  else element.after(note);
 }
 
 export function showValrep(element: HTMLElement, valrep: Valrep): void {

@@ -15,68 +15,6 @@
     return made;
   }
 
-  // src/Troupe.Web/Browser/containers.ts
-  var nonce = document.currentScript?.nonce ?? "";
-  var loaded = /* @__PURE__ */ new Map();
-  var maxDepth = 16;
-  async function mount(component, html) {
-    const template = Object.assign(document.createElement("template"), { innerHTML: html });
-    const resources = [...template.content.querySelectorAll("script, style, link")];
-    for (const resource of resources) resource.remove();
-    if (!loaded.has(component)) loaded.set(component, load(resources));
-    await loaded.get(component);
-    return element("div", "-uf-instance", template.content);
-  }
-  async function load(resources) {
-    for (const resource of resources) {
-      const copy = document.createElement(resource.localName);
-      for (const { name, value } of resource.attributes) copy.setAttribute(name, value);
-      document.head.append(Object.assign(copy, { nonce, textContent: resource.textContent }));
-      if (copy.hasAttribute("src")) await new Promise((settle) => copy.onload = copy.onerror = settle);
-    }
-  }
-  var Containers = class _Containers {
-    constructor(owner) {
-      this.owner = owner;
-    }
-    owner;
-    filled = /* @__PURE__ */ new Map();
-    static parents = /* @__PURE__ */ new WeakMap();
-    fill(container, value) {
-      if (this.filled.get(container)?.value === value) return;
-      this.empty(container);
-      container.replaceChildren();
-      if (!value) return;
-      const slot = { value };
-      this.filled.set(container, slot);
-      setTimeout(() => this.find(value).then((child) => {
-        if (this.filled.get(container) !== slot) return child.remove();
-        _Containers.parents.set(slot.child = child, this.owner);
-        container.append(child.root);
-        child.trigger("attach");
-      }).catch(report));
-    }
-    prune() {
-      for (const container of this.filled.keys()) if (!this.owner.root.contains(container)) this.empty(container);
-    }
-    clear() {
-      for (const container of this.filled.keys()) this.empty(container);
-    }
-    async find(value) {
-      const [component, name = component] = value.split(":");
-      const existing = instances.get(name.toUpperCase());
-      let depth = 0;
-      for (let level = this.owner; level; level = _Containers.parents.get(level))
-        if (level === existing || ++depth > maxDepth) throw new Error(`${value} would contain itself, or be more than ${maxDepth} containers deep.`);
-      return existing && !_Containers.parents.has(existing) ? existing : (await Instance.create(component, name, "exec", [])).instance;
-    }
-    empty(container) {
-      const child = this.filled.get(container)?.child;
-      this.filled.delete(container);
-      if (child && instances.get(child.name) === child) child.remove();
-    }
-  };
-
   // src/Troupe.Web/Browser/errors.ts
   var errors_exports = {};
   __export(errors_exports, {
@@ -135,6 +73,134 @@
     statusText;
   };
 
+  // src/Troupe.Web/Browser/transport.ts
+  var start = JSON.parse(document.getElementById("uniface-start").textContent);
+  async function send(component, call, files) {
+    const headers = { "X-Troupe-Token": start.token };
+    let body = JSON.stringify(call);
+    if (files.length === 0) headers["Content-Type"] = "application/json";
+    else {
+      const form = new FormData();
+      form.append("_call", body);
+      for (const [name, file] of files) form.append(name, file);
+      body = form;
+    }
+    let response, text;
+    try {
+      response = await fetch(`${start.root}/${encodeURIComponent(component)}${location.search}`, { method: "POST", headers, body });
+      text = await response.text();
+    } catch (cause) {
+      throw new TransportError("The server cannot be reached. Check the connection, and try again.", { cause });
+    }
+    const { ok, status, statusText } = response;
+    const httpError = (message2 = `The server answered ${status} ${statusText}.`) => new HTTPError(message2, status, statusText);
+    if (!ok && !response.headers.get("Content-Type")?.startsWith("application/json")) throw httpError();
+    const answer = JSON.parse(text);
+    if (!Array.isArray(answer?.instances)) throw ok ? new Error("The server's answer is not a page's.") : httpError();
+    if (ok) return { answer };
+    const { kind, message, number = 0 } = answer.error ?? {};
+    if (kind === "UnifaceError") return { answer, error: new UnifaceError(message, number) };
+    if (kind === "ServerError") return { answer, error: new ServerError(message, number) };
+    return { answer, error: kind === "NotCallable" ? new NotCallable(message, call.instances[0].name, call.operation) : httpError(message) };
+  }
+  function listen({ channel, ticket, cursor }, deliver) {
+    const silence = 6e4, refused = 1008;
+    let socket, timer, pause = 250;
+    const showState = (state) => document.documentElement.dataset.unifaceLive = state;
+    const after = (delay, act) => {
+      clearTimeout(timer);
+      timer = setTimeout(act, delay);
+    };
+    const end = () => {
+      clearTimeout(timer);
+      socket.onclose = socket.onmessage = null;
+      socket.close();
+    };
+    const retry = (event) => {
+      end();
+      showState("offline");
+      if (event?.code !== refused) after((pause = Math.min(pause * 2, 1e4)) * (0.5 + Math.random() / 2), connect);
+    };
+    const connect = () => {
+      socket = new WebSocket(`${location.origin.replace("http", "ws")}${start.root}/-/live?${new URLSearchParams({ ticket, cursor })}`);
+      socket.onclose = retry;
+      after(silence, retry);
+      socket.onmessage = (event) => {
+        const batch = JSON.parse(event.data);
+        [cursor, pause] = [batch.cursor, 250];
+        after(silence, retry);
+        showState("online");
+        if (batch.missed) deliver({ channel, id: "", data: "", missed: true });
+        for (const message of batch.messages) deliver({ channel, ...message, missed: false });
+      };
+    };
+    connect();
+    return end;
+  }
+
+  // src/Troupe.Web/Browser/containers.ts
+  var nonce = document.currentScript?.nonce ?? "";
+  var loaded = /* @__PURE__ */ new Map();
+  var maxDepth = 16;
+  async function mount(component, html) {
+    const template = Object.assign(document.createElement("template"), { innerHTML: html });
+    const resources = [...template.content.querySelectorAll("script, style, link")];
+    for (const resource of resources) resource.remove();
+    for (const field of template.content.querySelectorAll("input[name=_token]")) field.value = start.token;
+    if (!loaded.has(component)) loaded.set(component, load(resources));
+    await loaded.get(component);
+    return element("div", "-uf-instance", template.content);
+  }
+  async function load(resources) {
+    for (const resource of resources) {
+      const copy = document.createElement(resource.localName);
+      for (const { name, value } of resource.attributes) copy.setAttribute(name, value);
+      document.head.append(Object.assign(copy, { nonce, textContent: resource.textContent }));
+      if (copy.hasAttribute("src")) await new Promise((settle) => copy.onload = copy.onerror = settle);
+    }
+  }
+  var Containers = class _Containers {
+    constructor(owner) {
+      this.owner = owner;
+    }
+    owner;
+    filled = /* @__PURE__ */ new Map();
+    static parents = /* @__PURE__ */ new WeakMap();
+    fill(container, value) {
+      if (this.filled.get(container)?.value === value) return;
+      this.empty(container);
+      container.replaceChildren();
+      if (!value) return;
+      const slot = { value };
+      this.filled.set(container, slot);
+      setTimeout(() => this.find(value).then((child) => {
+        if (this.filled.get(container) !== slot) return child.remove();
+        _Containers.parents.set(slot.child = child, this.owner);
+        container.append(child.root);
+        child.trigger("attach");
+      }).catch(report));
+    }
+    prune() {
+      for (const container of this.filled.keys()) if (!this.owner.root.contains(container)) this.empty(container);
+    }
+    clear() {
+      for (const container of this.filled.keys()) this.empty(container);
+    }
+    async find(value) {
+      const [component, name = component] = value.split(":");
+      const existing = instances.get(name.toUpperCase());
+      let depth = 0;
+      for (let level = this.owner; level; level = _Containers.parents.get(level))
+        if (level === existing || ++depth > maxDepth) throw new Error(`${value} would contain itself, or be more than ${maxDepth} containers deep.`);
+      return existing && !_Containers.parents.has(existing) ? existing : (await Instance.create(component, name, "exec", [])).instance;
+    }
+    empty(container) {
+      const child = this.filled.get(container)?.child;
+      this.filled.delete(container);
+      if (child && instances.get(child.name) === child) child.remove();
+    }
+  };
+
   // src/Troupe.Web/Browser/widgets.ts
   var flags = ["readonly", "disabled", "hidden", "required"];
   var texts = ["title", "placeholder", "alt", "lang", "dir", "min", "max", "step"];
@@ -160,7 +226,14 @@
       if (value) element2.src = `data:image/${pictures[value.slice(0, 4)] ?? "png"};base64,${value}`;
       else element2.removeAttribute("src");
     } else if (element2 instanceof HTMLProgressElement || element2 instanceof HTMLMeterElement) element2.value = Number(value) || 0;
-    else element2.textContent = valrep.find(([candidate]) => candidate === value)?.[1] ?? value;
+    else {
+      const text = valrep.find(([candidate]) => candidate === value)?.[1] ?? value;
+      if (element2.textContent !== text) element2.textContent = text;
+    }
+  }
+  function showBeside(element2, note) {
+    if (element2 instanceof HTMLTableCellElement) element2.append(note);
+    else element2.after(note);
   }
   function showValrep(element2, valrep) {
     if (element2 instanceof HTMLSelectElement) element2.replaceChildren(...valrep.map(([value, text]) => new Option(text, value)));
@@ -206,7 +279,6 @@
       this.elements = within(occurrence.root, `[data-uf-field="${CSS.escape(this.key)}"]`);
       this.valrep = definition.values.map((value) => [value, value]);
       for (const control of this.elements.filter(isControl)) {
-        if (control instanceof HTMLSelectElement && control.length === 0) showValrep(control, this.valrep);
         if (definition.maxLength > 0 && !control.hasAttribute("maxlength")) control.setAttribute("maxlength", String(definition.maxLength));
         if (definition.required) control.ariaRequired = "true";
         control.addEventListener("beforeinput", (event) => {
@@ -285,8 +357,7 @@
       if (message === null) return;
       this.note = Object.assign(element("span", "-uf-error", message), { id: `-uf-error-${++notes}`, role: "alert" });
       target.setAttribute("aria-errormessage", this.note.id);
-      if (target instanceof HTMLTableCellElement) target.append(this.note);
-      else target.after(this.note);
+      showBeside(target, this.note);
     }
     change(value, source) {
       this.value = value;
@@ -565,71 +636,6 @@
       if (index < 0) return;
       waiting.splice(index, 1)[0].start();
     }
-  }
-
-  // src/Troupe.Web/Browser/transport.ts
-  var start = JSON.parse(document.getElementById("uniface-start").textContent);
-  async function send(component, call, files) {
-    const headers = { "X-Troupe-Token": start.token };
-    let body = JSON.stringify(call);
-    if (files.length === 0) headers["Content-Type"] = "application/json";
-    else {
-      const form = new FormData();
-      form.append("_call", body);
-      for (const [name, file] of files) form.append(name, file);
-      body = form;
-    }
-    let response, text;
-    try {
-      response = await fetch(`${start.root}/${encodeURIComponent(component)}${location.search}`, { method: "POST", headers, body });
-      text = await response.text();
-    } catch (cause) {
-      throw new TransportError("The server cannot be reached. Check the connection, and try again.", { cause });
-    }
-    const { ok, status, statusText } = response;
-    const httpError = (message2 = `The server answered ${status} ${statusText}.`) => new HTTPError(message2, status, statusText);
-    if (!ok && !response.headers.get("Content-Type")?.startsWith("application/json")) throw httpError();
-    const answer = JSON.parse(text);
-    if (!Array.isArray(answer?.instances)) throw ok ? new Error("The server's answer is not a page's.") : httpError();
-    if (ok) return { answer };
-    const { kind, message, number = 0 } = answer.error ?? {};
-    if (kind === "UnifaceError") return { answer, error: new UnifaceError(message, number) };
-    if (kind === "ServerError") return { answer, error: new ServerError(message, number) };
-    return { answer, error: kind === "NotCallable" ? new NotCallable(message, call.instances[0].name, call.operation) : httpError(message) };
-  }
-  function listen({ channel, ticket, cursor }, deliver) {
-    const silence = 6e4, refused = 1008;
-    let socket, timer, pause = 250;
-    const showState = (state) => document.documentElement.dataset.unifaceLive = state;
-    const after = (delay, act) => {
-      clearTimeout(timer);
-      timer = setTimeout(act, delay);
-    };
-    const end = () => {
-      clearTimeout(timer);
-      socket.onclose = socket.onmessage = null;
-      socket.close();
-    };
-    const retry = (event) => {
-      end();
-      showState("offline");
-      if (event?.code !== refused) after((pause = Math.min(pause * 2, 1e4)) * (0.5 + Math.random() / 2), connect);
-    };
-    const connect = () => {
-      socket = new WebSocket(`${location.origin.replace("http", "ws")}${start.root}/-/live?${new URLSearchParams({ ticket, cursor })}`);
-      socket.onclose = retry;
-      after(silence, retry);
-      socket.onmessage = (event) => {
-        const batch = JSON.parse(event.data);
-        [cursor, pause] = [batch.cursor, 250];
-        after(silence, retry);
-        showState("online");
-        if (batch.missed) deliver({ channel, id: "", data: "", missed: true });
-        for (const message of batch.messages) deliver({ channel, ...message, missed: false });
-      };
-    };
-    connect();
-    return end;
   }
 
   // src/Troupe.Web/Browser/instance.ts

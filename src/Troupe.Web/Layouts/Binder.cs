@@ -1,6 +1,7 @@
 using System.Globalization;
 using System.Reflection;
 using AngleSharp.Dom;
+using AngleSharp.Html.Dom;
 using Entity = Troupe.Data.Entity;
 
 namespace Troupe.Web;
@@ -17,22 +18,29 @@ internal sealed class Binder(ComponentStructure structure, LayoutFile file)
 
     public List<EntityBinding> Bind(IDocument document)
     {
-        var bound = document.All.Select(element => (Element: element, Parts: element.Id?.Split(':', 3, StringSplitOptions.TrimEntries) ?? [])).Where(item => item.Parts.Length > 1)
-            .ToLookup(item => item.Parts[0].ToLowerInvariant(), item => (item.Element, Names: item.Parts[1].Split('.')));
-        foreach (var (element, names) in bound["uocc"])
+        var bound = document.All.Select(MarkOf).OfType<Mark>().ToLookup(mark => mark.Kind);
+        foreach (var (_, element, _, entity, order) in bound["uocc"])
         {
-            var binding = BindingOf(Find(element, names));
+            var binding = BindingOf(entity);
             if (binding.Repeats) throw file.Fault(element, $"{binding.Name} has a uocc: element already. Keep one; it is repeated for each occurrence.");
             if (element.ParentElement?.Closest("body") is null) throw file.Fault(element, $"<{element.LocalName}> cannot be repeated. Bind an element inside the body.");
-            binding.Repeats = true;
+            (binding.Repeats, binding.Order) = (true, order);
             element.SetAttribute(OccurrenceMark, binding.Name);
         }
-        foreach (var (element, names) in bound["uocc"]) CheckPlace(element, element.ParentElement, Find(element, names).Outer);
-        foreach (var (element, names) in bound["uent"]) BindEntity(element, Find(element, names));
-        foreach (var (element, names) in bound["ufld"]) BindField(element, names);
+        foreach (var mark in bound["uocc"]) CheckPlace(mark.Element, mark.Element.ParentElement, mark.Entity.Outer);
+        foreach (var mark in bound["uent"]) BindEntity(mark.Element, mark.Entity);
+        foreach (var mark in bound["ufld"]) BindField(mark);
         foreach (var (entity, binding) in _bindings)
             binding.CanCreate |= !binding.Repeats && entity.CurrentOccurrence.Data.GetType().GetCustomAttribute<EntityAttribute>()?.InDatabase == false;
         return _outermost;
+    }
+
+    /// <summary>Entities are bound as they are met, which puts them in reading order.</summary>
+    private Mark? MarkOf(IElement element, int order)
+    {
+        if (element.Id?.Split(':', 3, StringSplitOptions.TrimEntries) is not [var prefix, var name, ..]) return null;
+        var (kind, names) = (prefix.ToLowerInvariant(), name.Split('.'));
+        return kind is "uent" or "uocc" or "ufld" ? new(kind, element, names[0], Find(element, kind == "ufld" ? names[1..] : names), order) : null;
     }
 
     private Entity Find(IElement element, string[] names)
@@ -77,10 +85,10 @@ internal sealed class Binder(ComponentStructure structure, LayoutFile file)
             binding.Rows = int.TryParse(rows, CultureInfo.InvariantCulture, out var count) && count > 0 ? count : throw file.Fault(element, $"data-uniface-rows is '{rows}'. Give a number from 1.");
     }
 
-    private void BindField(IElement element, string[] names)
+    private void BindField(Mark mark)
     {
-        var entity = Find(element, names[1..]);
-        var field = entity.Model.FindField(names[0]) ?? throw file.Fault(element, $"{entity.Name} has no field {names[0]}. It has: {string.Join(", ", entity.Model.Fields.Select(other => other.Name))}.");
+        var (_, element, written, entity, order) = mark;
+        var field = entity.Model.FindField(written) ?? throw file.Fault(element, $"{entity.Name} has no field {written}. It has: {string.Join(", ", entity.Model.Fields.Select(other => other.Name))}.");
         if (NotText.Contains(element.LocalName)) throw file.Fault(element, $"A field cannot be shown in <{element.LocalName}>, where its value would not stay text. Bind another element.");
         CheckPlace(element, element, entity);
         var (name, type) = ($"{field.Name}.{entity.Name}", element.LocalName == "input" ? element.GetAttribute("type")?.ToLowerInvariant() : null);
@@ -90,9 +98,14 @@ internal sealed class Binder(ComponentStructure structure, LayoutFile file)
             return;
         }
         element.SetAttribute("data-uf-field", name);
+        if (element is IHtmlSelectElement { Length: 0 })
+            foreach (var value in field.Type.Values) element.AppendChild(element.Owner!.CreateElement("option")).TextContent = value;
         var fields = BindingOf(entity).Fields;
-        if (fields.Find(other => other.Name == field.Name) is not { } binding) fields.Add(binding = new(field.Name, field.Required, field.MaxLength, field.Type.Values));
-        binding.Writable |= element.LocalName is "input" or "select" or "textarea" && type is not ("button" or "submit" or "reset" or "image")
+        if (fields.Find(other => other.Name == field.Name) is not { } binding) fields.Add(binding = new(field.Name, field.Required, field.MaxLength, field.Type.Values) { Order = order });
+        var writable = element.LocalName is "input" or "select" or "textarea" && type is not ("button" or "submit" or "reset" or "image")
             && !element.HasAttribute("readonly") && element.Closest("[disabled]") is null && !field.Generated;
+        if (writable && !binding.Writable) (binding.Writable, binding.Order) = (true, order);
     }
+
+    private sealed record Mark(string Kind, IElement Element, string Name, Entity Entity, int Order);
 }

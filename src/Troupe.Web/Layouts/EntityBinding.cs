@@ -13,6 +13,10 @@ internal sealed class EntityBinding(string name)
     /// <summary>Whether it has a <c>uocc:</c> element. Otherwise its fields show the current occurrence.</summary>
     public bool Repeats { get; set; }
 
+    /// <summary>The place of that element in the document.</summary>
+    [JsonIgnore]
+    public int Order { get; set; }
+
     public bool CanCreate { get; set; }
 
     public bool CanRemove { get; set; }
@@ -35,4 +39,8 @@ internal sealed record FieldBinding(string Name, bool Required, int MaxLength, I
 {
     /// <summary>Whether the layout has a control for it that is neither read-only nor disabled.</summary>
     public bool Writable { get; set; }
+
+    /// <summary>The place in the document of its first control that can be changed, or else of its first element.</summary>
+    [JsonIgnore]
+    public int Order { get; set; }
 }

@@ -46,10 +46,6 @@ internal sealed partial class Layout
 
     public bool IsCurrent => _files.All(file => file.IsCurrent);
 
-    /// <summary>The content security policy that goes with <see cref="Render"/>.</summary>
-    public static string Policy(string nonce) =>
-        $"default-src 'self'; script-src 'nonce-{nonce}'; style-src 'self' 'nonce-{nonce}'; img-src 'self' data: blob:; object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'";
-
     /// <summary>The whole document.</summary>
     /// <param name="nonce">Lets the layout's scripts and styles pass the policy.</param>
     /// <param name="token">Goes into each form that posts.</param>

@@ -1,7 +1,7 @@
 using System.Reflection;
 using System.Text;
 using System.Text.RegularExpressions;
-using System.Text.Unicode;
+using AngleSharp.Dom;
 
 namespace Troupe.Web;
 
@@ -19,6 +19,9 @@ internal sealed partial record LayoutFile(string Name, string? Path, DateTime Wr
     /// <summary>Looks in the folder, then among the assembly's resources, then beside the assembly. Case is ignored.</summary>
     public static LayoutFile? Find(string name, Assembly assembly, string? folder) => InFolder(name, folder) ?? Embedded(name, assembly)
         ?? InFolder(name, assembly.Location.Length > 0 ? System.IO.Path.GetDirectoryName(assembly.Location) : AppContext.BaseDirectory);
+
+    /// <summary>A fault that names the file and the element's line.</summary>
+    public ComponentException Fault(IElement element, string why) => new(WebErrorNumber.InvalidLayout, $"{Name}, line {element.SourceReference?.Position.Line ?? 1}: {why}");
 
     private static LayoutFile? InFolder(string name, string? folder)
     {
@@ -38,20 +41,9 @@ internal sealed partial record LayoutFile(string Name, string? Path, DateTime Wr
             if (stream.Length > MaxBytes) throw new ComponentException(WebErrorNumber.InvalidLayout, $"{name} has {stream.Length:N0} bytes, and the limit is {MaxBytes:N0}. Split it into contained pages.");
             var bytes = new byte[stream.Length];
             stream.ReadExactly(bytes);
-            var encoding = bytes switch
-            {
-                [0xFF, 0xFE, 0, 0, ..] => Encoding.UTF32,
-                [0xFF, 0xFE, ..] or [not 0, 0, ..] => Encoding.Unicode,
-                [0xFE, 0xFF, ..] or [0, not 0, ..] => Encoding.BigEndianUnicode,
-                _ => Utf8.IsValid(bytes) ? Encoding.UTF8 : Legacy(bytes),
-            };
-            return encoding.GetString(bytes).TrimStart('\uFEFF').TrimEnd('\x1A').ReplaceLineEndings("\n");
+            return TextDecoder.Decode(bytes, Charset().Match(Encoding.Latin1.GetString(bytes, 0, Math.Min(bytes.Length, 1024))).Groups[1].Value);
         }
     }
-
-    /// <summary>The code page that the file declares, or else the one that browsers assume.</summary>
-    private static Encoding Legacy(byte[] bytes) =>
-        CodePagesEncodingProvider.Instance.GetEncoding(Charset().Match(Encoding.Latin1.GetString(bytes, 0, Math.Min(bytes.Length, 1024))).Groups[1].Value) ?? CodePagesEncodingProvider.Instance.GetEncoding(1252)!;
 
     [GeneratedRegex("""charset\s*=?\s*["']?([\w-]+)""", RegexOptions.IgnoreCase)]
     private static partial Regex Charset();

@@ -34,7 +34,7 @@ public sealed class WebInfo
             ["QUERY"] = request.QueryString.Value ?? "",
             ["REMOTE_ADDRESS"] = context.Connection.RemoteIpAddress?.ToString() ?? "",
         };
-        foreach (var (name, values) in request.Query) Inputs[name] = string.Join(ItemList.Separator, values.AsEnumerable());
+        foreach (var (name, values) in request.Query) AddInput(name, values);
     }
 
     /// <summary>The page's component, by its proper name.</summary>
@@ -121,10 +121,10 @@ public sealed class WebInfo
         CookiesOut.Add(IsToken(name) && !IsOwnCookie(name) ? (name, value, options) : throw new ComponentException(ErrorNumber.InvalidArgument, "A cookie's name has letters, digits, '-', '_' and '.', and does not start with 'troupe-'. Choose another."));
 
     /// <summary><c>webmessage</c>: shows a dialog with the response.</summary>
-    public void Message(string text, WebMessageKind kind = WebMessageKind.Info) => Message(new(text, kind));
+    public void ShowMessage(string text, WebMessageKind kind = WebMessageKind.Info) => ShowMessage(new(text, kind));
 
-    /// <inheritdoc cref="Message(string, WebMessageKind)"/>
-    public void Message(WebMessage message)
+    /// <inheritdoc cref="ShowMessage(string, WebMessageKind)"/>
+    public void ShowMessage(WebMessage message)
     {
         ArgumentNullException.ThrowIfNull(message?.Text);
         Messages.Add(Messages.Count < MaxMessages ? message : throw new ComponentException(ErrorNumber.TooLarge, $"A response has at most {MaxMessages} web messages. Combine them."));
@@ -134,6 +134,13 @@ public sealed class WebInfo
     /// <exception cref="ComponentException">-4: none was uploaded.</exception>
     public WebFile LoadFile(string field) => Uploads.Find(file => PageOperations.SameName(file.Field, field) || PageOperations.SameName(file.Field, string.Join('.', field.Split('.').Take(2))))
         ?? throw new ComponentException(WebErrorNumber.NoFile, $"No file was uploaded for {field}. Choose one, and try again.", new ItemList { ["FIELDNAME"] = field });
+
+    /// <summary>A posted field replaces a parameter of the query, so that a link cannot add to what the user has typed.</summary>
+    internal void AddInput(string name, IReadOnlyList<string?> values)
+    {
+        ItemList list = [.. values.Select(value => value ?? "")];
+        Inputs[name] = values is [var only] ? only ?? "" : list.ToString();
+    }
 
     internal static bool IsToken(string? name) => name is { Length: > 0 } && name.All(letter => char.IsAsciiLetterOrDigit(letter) || letter is '-' or '_' or '.');
 

@@ -35,7 +35,9 @@ internal sealed class RecordReader(Activation activation)
     {
         var seal = row.Seal is null ? null : (outerId is null ? null : activation.Exchange.Visit.Open<RowSeal>(activation.PurposeOf(entity, outerId), row.Seal))
             ?? throw Refusal($"An occurrence of {entity.Name} was not given to this page, or has expired. Load the page again.");
-        if (seal is null && !binding.CanCreate) throw Refusal($"This page may not create occurrences of {entity.Name}. Its uent: element needs data-uniface-allow=\"create\".");
+        // Filling in the empty occurrence that a page was given creates one, unless it only looks up a row of an up entity.
+        if (!binding.CanCreate && (seal is null || (seal.IsEmpty && !entity.IsUp && Returned.HasChanges(row))))
+            throw Refusal($"This page may not create occurrences of {entity.Name}. Its uent: element needs data-uniface-allow=\"create\".");
         if (row.Removed && seal?.Removed != true && !binding.CanRemove) throw Refusal($"This page may not remove occurrences of {entity.Name}. Its uent: element needs data-uniface-allow=\"remove\".");
         foreach (var name in row.Changes?.Keys.AsEnumerable() ?? [])
             if (binding.Fields.Find(field => field.Name == name) is not { Writable: true } || seal?.Locks(name) == true)
@@ -47,7 +49,7 @@ internal sealed class RecordReader(Activation activation)
     {
         if (rows.Where(row => row.Seal is not null).CountBy(row => row.Seal!.Id).Any(same => same.Value > 1)) throw Refusal($"The request has an occurrence of {entity.Name} twice. Load the page again.");
         // An unchanged row is read as it is now, so only what a user has touched can conflict.
-        rows = [.. rows.Where(row => row.IsStored || (!row.IsRemoved && (row.HasContent || (row.Input.Current && activation.Exchange.Web.Files.Count > 0))))];
+        rows = [.. rows.Where(row => row.IsStored || (!row.IsRemoved && (row.HasContent || (row.Input.Current && binding.CanCreate && activation.Exchange.Web.Files.Count > 0))))];
         var earlier = entity.Occurrences.ToHashSet();
         await entity.ReconnectAsync(rows.Select(row => row.IsStored ? new Row { Id = row.Seal!.Id, Crc = row.IsChanged ? row.Seal.Crc : Unchecked, Status = RowStatus.Modified } : new Row()));
         var stored = entity.Occurrences.Where(occurrence => occurrence.IsFromDatabase).DistinctBy(occurrence => occurrence.Id).ToDictionary(occurrence => occurrence.Id);
@@ -99,6 +101,6 @@ internal sealed class RecordReader(Activation activation)
 
         public bool HasContent => IsChanged || HasChanges(Input);
 
-        private static bool HasChanges(RowInput? row) => row?.Changes is { Count: > 0 } || row?.Inner?.Values.Any(rows => rows?.Any(HasChanges) == true) == true;
+        public static bool HasChanges(RowInput? row) => row?.Changes is { Count: > 0 } || row?.Inner?.Values.Any(rows => rows?.Any(HasChanges) == true) == true;
     }
 }

@@ -37,10 +37,10 @@ internal sealed class RecordWriter(Activation activation)
         var (entity, isEmpty, properties) = (occurrence.Entity, occurrence.IsEmpty, activation.Properties.GetValueOrDefault(occurrence));
         var unsaved = isEmpty || (occurrence.IsFromDatabase && !occurrence.IsModified) ? null : entity.Model.Fields
             .Where(field => !field.Generated && (!occurrence.IsFromDatabase || occurrence.IsFieldModified(field.Name))).ToDictionary(field => field.Name, field => occurrence[field.Name].ToString());
-        var seal = activation.Exchange.Visit.Seal(purpose, new RowSeal(occurrence.Id, occurrence.Crc, unsaved, properties));
+        var seal = activation.Exchange.Visit.Seal(purpose, new RowSeal(occurrence.Id, occurrence.Crc, unsaved, properties, IsEmpty: isEmpty));
         var row = new RowOutput(activation.IdOf(occurrence), seal, isEmpty ? "empty" : !occurrence.IsFromDatabase ? "new" : unsaved is null ? "unmodified" : "modified") { Properties = properties };
         foreach (var field in binding.Fields)
-            row.Values[field.Name] = occurrence[field.Name] is var value && isEmpty && value.Kind != ValueKind.Text && value.ToString() is "0" or "0001-01-01" ? "" : value.ToString();
+            row.Values[field.Name] = occurrence[field.Name] is var value && isEmpty && FieldText.IsUnset(value) ? "" : value.ToString();
         if (binding.Inner.Count > 0) occurrence.MakeCurrent();
         foreach (var inner in binding.Inner) row.Inner[inner.Name] = await WriteAsync(entity.Inner.First(other => other.Name == inner.Name), inner, occurrence.Id);
         return row;

@@ -38,7 +38,6 @@ internal sealed class Exchange(TroupeNode node, WebOptions options, Visit visit,
         return RunAsync(new(this, input, signature.Name, defines: false), signature, PageOperations.Find(signature, operation)?.Name ?? operation, arguments);
     }
 
-
     /// <summary>Deletes the instances, which runs their <c>cleanup</c> and rolls back what they have not committed.</summary>
     public async Task EndAsync()
     {

@@ -62,9 +62,8 @@ internal sealed class PageResponse(HttpContext context, PathString root)
     private void Begin(int status)
     {
         context.Response.StatusCode = status;
-        var headers = context.Response.Headers;
-        (headers.ContentSecurityPolicy, headers.CacheControl, headers.XContentTypeOptions, headers["Referrer-Policy"]) = (Layout.Policy(_nonce), "no-store", "nosniff", "same-origin");
-        if (status == StatusCodes.Status401Unauthorized) headers.WWWAuthenticate = "Basic realm=\"Troupe\", charset=\"UTF-8\"";
+        BrowserRoutes.Protect(context.Response, _nonce);
+        if (status == StatusCodes.Status401Unauthorized) context.Response.Headers.WWWAuthenticate = "Basic realm=\"Troupe\", charset=\"UTF-8\"";
     }
 
     private void Apply(WebInfo web)

@@ -11,6 +11,7 @@ internal sealed class RequestBody(HttpContext context, WebOptions options, WebIn
 {
     private const int MaxParts = 1_000, MaxInstances = 256, Overhead = 1 << 20;
     private const string CallField = "_call";
+    private readonly List<(string Name, string? Value)> _fields = [];
     private long _data, _files;
 
     /// <summary>The call; null for a plain form, whose fields are then in the input.</summary>
@@ -27,10 +28,11 @@ internal sealed class RequestBody(HttpContext context, WebOptions options, WebIn
             if (HeaderUtilities.RemoveQuotes(request.GetTypedHeaders().ContentType!.Boundary).Value is { Length: > 0 } boundary) await ReadPartsAsync(new(boundary, request.Body));
             else
                 foreach (var (name, values) in new FormReader(Encoding.UTF8.GetString(await ReadAllAsync(request.Body, isFile: false))) { ValueCountLimit = MaxParts, ValueLengthLimit = options.BodyBytes }.ReadForm())
-                    foreach (var value in values) Add(name, value ?? "");
+                    _fields.AddRange(values.Select(value => (name, value)));
         }
         catch (Exception e) when (e is InvalidDataException or IOException and not BadHttpRequestException) { throw new BadHttpRequestException($"The form cannot be read: {e.Message}"); }
-        return web.Inputs.Remove(CallField, out var call) ? Parse(Encoding.UTF8.GetBytes(call)) : null;
+        foreach (var field in _fields.GroupBy(field => field.Name, field => field.Value, StringComparer.OrdinalIgnoreCase)) web.AddInput(field.Key, [.. field]);
+        return _fields.Exists(field => field.Name == CallField) && web.Inputs.Remove(CallField, out var call) ? Parse(Encoding.UTF8.GetBytes(call)) : null;
     }
 
     private static Call Parse(byte[] json)
@@ -53,11 +55,9 @@ internal sealed class RequestBody(HttpContext context, WebOptions options, WebIn
                 var name = string.Concat(file.FileName[(file.FileName.LastIndexOfAny(['/', '\\']) + 1)..].Where(letter => !char.IsControl(letter)));
                 web.Uploads.Add(new(file.Name, name is "" or "." or ".." ? "file" : name, part.ContentType ?? "application/octet-stream", await ReadAllAsync(part.Body, isFile: true)));
             }
-            else if (part.AsFormDataSection() is { } field) Add(field.Name, Encoding.UTF8.GetString(await ReadAllAsync(part.Body, isFile: false)));
+            else if (part.AsFormDataSection() is { } field) _fields.Add((field.Name, Encoding.UTF8.GetString(await ReadAllAsync(part.Body, isFile: false))));
         }
     }
-
-    private void Add(string name, string value) => web.Inputs[name] = web.Inputs.TryGetValue(name, out var earlier) ? $"{earlier}{ItemList.Separator}{value}" : value;
 
     private async Task<byte[]> ReadAllAsync(Stream body, bool isFile)
     {

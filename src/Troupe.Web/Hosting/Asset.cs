@@ -1,18 +1,18 @@
+using System.Reflection;
 using System.Security.Cryptography;
 
 namespace Troupe.Web;
 
-/// <summary>A file of the browser library.</summary>
+/// <summary>An embedded file that browsers load.</summary>
 internal sealed class Asset
 {
-    public static readonly Asset Script = new("uniface.js", "text/javascript"), Styles = new("uniface.css", "text/css");
-    public static readonly Asset[] All = [Script, Styles, new("uniface.d.ts", "text/plain")];
+    public static readonly Asset Script = Own("uniface.js", "text/javascript"), Styles = Own("uniface.css", "text/css"), Types = Own("uniface.d.ts", "text/plain");
     private readonly byte[] _content;
     private readonly string _type, _version;
 
-    private Asset(string name, string type)
+    public Asset(Assembly assembly, string name, string type)
     {
-        using var stream = typeof(Asset).Assembly.GetManifestResourceStream(name)!;
+        using var stream = assembly.GetManifestResourceStream(name)!;
         stream.ReadExactly(_content = new byte[stream.Length]);
         (Name, _type, _version) = (name, $"{type}; charset=utf-8", Convert.ToHexStringLower(SHA256.HashData(_content), 0, 8));
     }
@@ -27,4 +27,6 @@ internal sealed class Asset
         context.Response.Headers.CacheControl = context.Request.Query["v"] == _version ? "private, max-age=31536000, immutable" : "no-cache";
         return Results.Bytes(_content, _type).ExecuteAsync(context);
     }
+
+    private static Asset Own(string name, string type) => new(typeof(Asset).Assembly, name, type);
 }

@@ -12,6 +12,7 @@ internal static class Troubles
             WebErrorNumber.InvalidLayout => (StatusCodes.Status500InternalServerError, new("ServerError", error.Number, error.Message)),
             WebErrorNumber.NoFile when error.Additional["FIELDNAME"].Length > 0 => (StatusCodes.Status422UnprocessableEntity, new("UnifaceError", error.Number, error.Message)),
             ErrorNumber.ExceptionThrown or DataErrorNumber.Exceptional or DataErrorNumber.OpenFailure => Hidden(StatusCodes.Status500InternalServerError, "UnifaceError", "The operation failed."),
+            ErrorNumber.CallOutFailed => Hidden(StatusCodes.Status502BadGateway, "UnifaceError", "A service that the operation needs failed."),
             ErrorNumber.CreationFailed or ErrorNumber.WriteFailure or ErrorNumber.NoComponent => Hidden(StatusCodes.Status500InternalServerError, "ServerError", "The server failed."),
             ErrorNumber.Timeout => Hidden(StatusCodes.Status504GatewayTimeout, "ServerError", "The operation took too long, and may or may not have been done."),
             ErrorNumber.DatabaseUnavailable or ErrorNumber.LinkBroken or ErrorNumber.NoConnection or ErrorNumber.Gone or ErrorNumber.InstanceStopped or ErrorNumber.QueueFull =>
