@@ -71,7 +71,9 @@ public sealed class EncodingTests : FolderTests
     [Fact]
     public async Task Configuration_and_signatures_in_another_code_page_name_the_cause()
     {
-        var assumed = await Programs.TroupeAsync("config", "show", "--config", Write("czech.conf", Encode("port = 0\ndata = \"Plzeň\"", 1250)));
+        var assumed = await Programs.TroupeAsync("config", "show", "--config", Write("czech.conf", Encode("port = 0\ndata = \"Plzeň\"", 1250)),
+            "--signatures", Write("B.sig", Encode("""{ "name": "B", "description": "Plzeň" }""", 1250)));
+        Assert.Contains("B.sig:1: this line is not UTF-8", assumed.Error);
         Assert.Contains("czech.conf:2: this line is not UTF-8, so the file is read as Windows-1252", assumed.Error);
         Assert.Contains("a.conf:2: this line is not UTF-8", Assert.Throws<FormatException>(() => new SettingsFile(Write("a.conf", Encode("a = 1\nb = \"Москва\"", 1251)))).Message);
         Assert.Contains("not valid utf-8", Assert.Throws<FormatException>(() => new SettingsFile(Write("b.conf", [.. Encode("a = ", 65001, mark: true), 0xE9]))).Message);

@@ -52,6 +52,15 @@ public sealed class FileTests : FolderTests
         Fails(-12, () => new ApplicationFiles { MaxBytes = 1000 }.LoadRaw($"{Write("a.zip", zip)}:a"), "damaged");
     }
 
+    [SkippableFact]
+    public void A_name_that_could_mean_two_files_is_refused()
+    {
+        Skip.IfNot(OperatingSystem.IsLinux(), "Elsewhere names that differ only in case are one file.");
+        Write("ab.txt", "1");
+        Assert.Equal("2", new ApplicationFiles().LoadText(Write("AB.txt", "2")));
+        Fails(-4, () => new ApplicationFiles().LoadText(Folder["Ab.txt"]), "could mean");
+    }
+
     [Fact]
     public void An_error_gives_the_name_at_the_end_of_a_long_path() => Fails(-4, () => new ApplicationFiles().LoadRaw(Folder[$"{new string('d', 150)}/terms.txt"]), "terms.txt");
 }

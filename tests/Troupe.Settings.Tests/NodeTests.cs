@@ -63,10 +63,12 @@ public sealed class NodeTests : FolderTests
             [PATHS]
             $OFFICE COM:one|lab\crew|top secret
             $COM    COM:default|?|?
+            $DB     SLE:unused.db
             [SERVICES_EXEC]
             LINE $OFFICE:LINE CLASS=Excel.Sheet; SERVER=two;USER=lab\ann b;PASSWORD="x; y=z";CONTEXT=REMOTE;COLOUR=red
             PATH $OFFICE:PATH
             WEB  $SOP:WEB svc=http://127.0.0.1:1/a?b=c, euser=own callback=ONE,TWO
+            OTH* $DB:OTH*
             """);
         await using var node = await NodeProcess.StartAsync("--asn", file, "--config", configuration, "--signatures", Folder["sig"], "--data", Folder["data"], "--load", Probes);
         await using var client = await TroupeClient.ConnectAsync(node.Address);

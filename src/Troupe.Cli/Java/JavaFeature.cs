@@ -50,7 +50,7 @@ internal sealed class JavaFeature : Feature
 
     private static async Task<IReadOnlyList<Signature>> LoadAsync(ParseResult arguments, CancellationToken cancellationToken)
     {
-        if (arguments.GetValue(Signatures) is [_, ..] paths) return [.. paths.SelectMany(SignatureFiles.Load)];
+        if (arguments.GetValue(Signatures) is [_, ..] paths) return [.. paths.SelectMany(path => SignatureFiles.Load(path, Output.Warn))];
         await using var client = await Remote.ConnectAsync(arguments, cancellationToken);
         return await client.GetSignaturesAsync(cancellationToken: cancellationToken);
     }

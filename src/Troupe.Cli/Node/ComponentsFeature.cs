@@ -20,7 +20,7 @@ internal sealed class ComponentsFeature : Feature
 
         if (startup.Samples) startup.Options.AddComponents(typeof(Samples.Echo).Assembly);
         foreach (var file in Paths(Load, "load")) Add(startup, file);
-        foreach (var signature in Paths(Signatures, "signatures").SelectMany(SignatureFiles.Load)) startup.Options.AddSignature(signature);
+        foreach (var signature in Paths(Signatures, "signatures").SelectMany(path => SignatureFiles.Load(path, Output.Warn))) startup.Options.AddSignature(signature);
     }
 
     private static void Add(NodeStartup startup, string file)

@@ -41,39 +41,13 @@ internal sealed class RoutingFeature : Feature
             (settings["connector"], settings["path"], settings["component"]) = (ApplicationConnector.NameFor(signature), application.ToString(), route.Target ?? signature.Name);
             return;
         }
+        // A pattern that sends services to a database may also match some that have no use for one.
+        if (route is not null && PathText.ComponentConnector(route.Path) is null && ConnectorOptions.Of(signature, settings) is not null) route = null;
         if (route is not null)
         {
             if (PathText.ComponentConnector(route.Path) is { } connector) settings["connector"] = connector;
             else settings["data-source"] = route.PathName.ToLowerInvariant();
         }
-        switch ((settings.TryGetValue("connector", out var chosen) ? chosen : signature.Connector)?.ToUpperInvariant())
-        {
-            case "SOAP":
-                ApplyOptions("SOP", "address", SoapOptions.Read);
-                break;
-            case "COM":
-                ApplyOptions("COM", "server", ComOptions.Read);
-                break;
-        }
-
-        // The line wins over its path, that over the node's settings, and those over what is said of the whole connector.
-        void ApplyOptions(string code, string target, Func<string, IEnumerable<(string Name, string? Setting, string Value)>> read)
-        {
-            var path = route?.Path ?? assignments.FindPath(code)?.Value ?? "";
-            var login = ((string[])[target, "user", "password"]).Zip(PathText.CodeOf(path) == code ? PathText.FieldsOf(path) : [])
-                .Where(field => field.Second is not ("" or "?") && (field.First != "address" || field.Second.Contains("://", StringComparison.Ordinal))).ToList();
-            var shared = Known(assignments.Find("DRIVER_SETTINGS", $"USYS${code}_PARAMS")?.Value);
-            foreach (var (name, value) in (route is null ? shared.Concat(login) : shared).Reverse()) settings.TryAdd(name, value);
-            foreach (var (name, value) in route is null ? [] : login.Concat(Known(route.Options))) settings[name] = value;
-
-            IEnumerable<(string, string)> Known(string? text)
-            {
-                foreach (var (name, setting, value) in read(text ?? ""))
-                {
-                    if (setting is null) unused.Add(name);
-                    else yield return (setting, value);
-                }
-            }
-        }
+        ConnectorOptions.Of(signature, settings)?.Apply(settings, route, assignments, unused);
     }
 }

@@ -22,23 +22,8 @@ internal static partial class FileNames
         if (path.Length == 0 || path.Any(char.IsControl)) throw new ComponentException(Errors.Open, $"{Errors.QuotePath(name)} is not a file name.");
         if (!OperatingSystem.IsWindows() && path is [_, ':', ..] && char.IsAsciiLetter(path[0]))
             throw new ComponentException(Errors.Open, $"{Errors.QuotePath(name)} names a Windows drive, which this system does not have. Use a relative path, or redirect it under [FILES].");
-        return MatchCase(Path.GetFullPath(path, workingFolder));
-    }
-
-    // Names written on Windows often differ in case from the files that they mean.
-    private static string MatchCase(string path)
-    {
-        if (Path.Exists(path) || Path.GetDirectoryName(path) is not { } parent) return path;
-        var (folder, name) = (MatchCase(parent), Path.GetFileName(path));
-        var exact = Path.Combine(folder, name);
-        if (Path.Exists(exact) || !Directory.Exists(folder)) return exact;
-        var options = new EnumerationOptions { AttributesToSkip = 0 };
-        return Directory.EnumerateFileSystemEntries(folder, "*", options).Where(entry => Path.GetFileName(entry).Equals(name, StringComparison.OrdinalIgnoreCase)).Take(2).ToList() switch
-        {
-            [] => exact,
-            [var only] => only,
-            var both => throw new ComponentException(Errors.Open, $"{Errors.QuotePath(exact)} could mean {Errors.QuotePath(both[0])} or {Errors.QuotePath(both[1])}. Write it in the case of one."),
-        };
+        try { return FileCase.Match(Path.GetFullPath(path, workingFolder)); }
+        catch (IOException e) { throw new ComponentException(Errors.Open, e.Message); }
     }
 
     [GeneratedRegex(@"(?<=^|:)\[([^\[\]/\\]+)\]")]

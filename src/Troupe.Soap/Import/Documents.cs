@@ -42,7 +42,7 @@ internal sealed class Documents
     public static XName Name(XElement element, XNamespace space, string? name)
     {
         try { return space + (name ?? ""); }
-        catch (Exception e) when (e is XmlException or ArgumentException) { throw Problem(element, $"<{element.Name.LocalName}> needs a valid XML name, not {Excerpt.Of(name ?? "")}."); }
+        catch (Exception e) when (e is XmlException or ArgumentException) { throw Problem(element, $"<{element.Name.LocalName}> needs a valid XML name, not {Excerpt.Of(name)}."); }
     }
 
     /// <summary>What a qualified name in an attribute stands for.</summary>
@@ -81,10 +81,6 @@ internal sealed class Documents
 
     private static Uri FileUri(string path) => new("file:///" + string.Join('/', path.Split('/', Path.DirectorySeparatorChar).Select(part => Uri.EscapeDataString(part).Replace("%3A", ":", StringComparison.Ordinal))).TrimStart('/'));
 
-    // Files that come from Windows name each other in any case.
-    private static string InAnyCase(string path) => Path.Exists(path) || Path.GetDirectoryName(path) is not { } parent || InAnyCase(parent) is var folder && !Directory.Exists(folder) ? path
-        : Directory.EnumerateFileSystemEntries(folder).Order(StringComparer.Ordinal).FirstOrDefault(entry => Path.GetFileName(entry).Equals(Path.GetFileName(path), StringComparison.OrdinalIgnoreCase)) ?? path;
-
     private void AddSchema(XElement schema, Uri location)
     {
         Schemas.Add(schema);
@@ -113,7 +109,7 @@ internal sealed class Documents
         {
             if (location.IsFile)
             {
-                using var file = File.OpenRead(InAnyCase(location.LocalPath));
+                using var file = File.OpenRead(FileCase.Match(location.LocalPath));
                 return (await ParseAsync(file, null, patience.Token).ConfigureAwait(false), location);
             }
             for (var redirects = 0; ; redirects++)
