@@ -16,10 +16,10 @@ internal sealed class JavaFeature : Feature
     {
         get
         {
-            var generate = new Command("generate", "Writes Java classes that call components, their runtime library, and a pom.xml if there is none.") { Components, Folder, Signatures, Package, Mappings };
+            var generate = new Command("generate", "Write Java classes that call components, their runtime library, and a pom.xml if there is none.") { Components, Folder, Signatures, Package, Mappings };
             foreach (var flag in Remote.Flags) generate.Add(flag);
             generate.SetAction(GenerateAsync);
-            return [new("java", "Lets Java programs call components.") { generate }];
+            return [new("java", "Let Java programs call components.") { generate }];
         }
     }
 

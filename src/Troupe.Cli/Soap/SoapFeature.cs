@@ -7,7 +7,7 @@ namespace Troupe.Cli;
 /// <summary><c>troupe wsdl</c>, and SOAP in both directions on a node.</summary>
 internal sealed class SoapFeature : Feature
 {
-    public override IEnumerable<Command> Commands => [new("wsdl", "Works with the descriptions of SOAP services.") { new WsdlImportCommand("import") }, new WsdlImportCommand("/sti") { Hidden = true }];
+    public override IEnumerable<Command> Commands => [new("wsdl", "Work with the descriptions of SOAP services.") { new WsdlImportCommand("import") }, new WsdlImportCommand("/sti") { Hidden = true }];
 
     public override void Configure(NodeStartup startup)
     {

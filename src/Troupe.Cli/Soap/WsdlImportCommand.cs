@@ -16,7 +16,7 @@ internal sealed class WsdlImportCommand : Command
     private readonly Option<bool> _verbose = new("--verbose") { Description = "List every operation and entity." };
     private readonly Option<string?> _model = new("--mod") { Description = "The model of the entities. [default: the first word of their namespace]", HelpName = "NAME" };
 
-    public WsdlImportCommand(string name) : base(name, "Writes a signature for each service of a WSDL.")
+    public WsdlImportCommand(string name) : base(name, "Write a signature for each service of a WSDL.")
     {
         Add(_source);
         foreach (var option in (Option[])[_out, _address, _network, _resultFirst, _bare, _dataOnly, _generate, _noSignature, _verbose, _model]) Add(option);
