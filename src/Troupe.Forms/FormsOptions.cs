@@ -9,8 +9,8 @@ public sealed class FormsOptions
     /// <summary>Whether a node that has tokens serves every form without one.</summary>
     public bool Anonymous { get; set; }
 
-    /// <summary>How many users may have forms open on one node.</summary>
-    public int MaxSessions { get; set; } = 10_000;
+    /// <summary>How many users may have forms open on one node; up to a million.</summary>
+    public int MaxSessions { get; set => field = WebOptions.Within(value, 1_000_000); } = 10_000;
 
     /// <summary>The application's menu bar, which follows each form's own.</summary>
     public IList<FormMenu> Menus { get; } = [];

@@ -21,6 +21,7 @@ public sealed record LoadVerification(long Acknowledged, long Lost, long Repeate
 /// <summary>What a run measured while it held its load.</summary>
 public sealed record LoadResult
 {
+    private const int MaxFileBytes = 16 << 20;
     private static readonly JsonSerializerOptions Json = new(JsonSerializerDefaults.Web) { RespectNullableAnnotations = true };
 
     /// <summary>When the run began.</summary>
@@ -60,7 +61,8 @@ public sealed record LoadResult
     /// <exception cref="FormatException">It holds something else.</exception>
     public static LoadResult Load(string path)
     {
-        try { return JsonSerializer.Deserialize<LoadResult>(File.ReadAllText(path), Json) ?? throw new JsonException(); }
+        using var file = File.OpenRead(path);
+        try { return JsonSerializer.Deserialize<LoadResult>(TextFile.Read(file, path, MaxFileBytes), Json) ?? throw new JsonException(); }
         catch (JsonException e) { throw new FormatException($"{path} is not the result of a run. Save one with 'troupe bench --json > FILE'.", e); }
     }
 
@@ -83,7 +85,7 @@ public sealed record LoadResult
         foreach (var (label, of) in (IEnumerable<(string, Func<LoadLatency, double>)>)[("p50", l => l.P50Ms), ("p90", l => l.P90Ms), ("p99", l => l.P99Ms), ("p99.9", l => l.P999Ms), ("max", l => l.MaxMs)])
             yield return Figure(label, result => of(result.Latency), "#,0.000' ms'");
         if (Errors.Count == 0) yield return ("errors", "none");
-        foreach (var error in Errors) yield return ($"error {error.Number}", $" {error.Count} times: {string.Concat(error.Description.Take(300).Select(c => char.IsControl(c) ? ' ' : c))}");
+        foreach (var error in Errors) yield return ($"error {error.Number}", $" {error.Count} times: {Excerpt.OneLine(error.Description, 300)}");
         if (Verification is { } check) yield return ("verified", $"{check.Acknowledged} acknowledged, {check.Lost} lost, {check.Repeated} repeated, {check.Reordered} reordered");
         foreach (var breach in Breaches) yield return ("FAILED", breach);
     }

@@ -82,6 +82,7 @@ public sealed record LoadScenario
         if (Callers is < 1 or > MaxCallers || Rate is < 0 or > MaxRate || Keys is < 1 or > MaxKeys || Mix.Count == 0 || Mix.Any(step => step.Weight < 1))
             throw new FormatException($"A scenario has 1 to {MaxCallers:N0} callers, a rate of at most {MaxRate:N0}, 1 to {MaxKeys:N0} keys, and steps with positive weights.");
         if (ZipfExponent is not (>= 0 and <= 10) || Mix.Any(step => step.PayloadBytes is < 0 or > MaxPayload)) throw new FormatException("A scenario has a Zipf exponent from 0 to 10, and payloads of at most 256 MiB.");
+        if (Mix.Any(step => step is { Kind: not LoadStepKind.Activate, Arguments.Count: > 1 })) throw new FormatException("A post has one item of data. Put several values in one text, such as JSON.");
         if (MinThroughput < 0 || MaxP99 < TimeSpan.Zero || MaxErrors < 0) throw new FormatException("A threshold cannot be negative. Leave it out to have none.");
         if (!IsDeadline(Deadline)) throw new FormatException("A deadline must be positive, and at most a day.");
         if (Hold <= TimeSpan.Zero || WarmUp < TimeSpan.Zero || Ramp < TimeSpan.Zero || (WarmUp + Ramp + Hold).TotalDays > 7) throw new FormatException("A run must last a positive time, of at most 7 days.");

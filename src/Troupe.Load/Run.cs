@@ -100,7 +100,8 @@ internal sealed class Run
             var steady = (double)sent / _scenario.Rate;
             var due = TimeSpan.FromSeconds(steady < warm ? steady : steady - warm < ramp / 2 ? warm + Math.Sqrt(2 * ramp * (steady - warm)) : steady + ramp / 2);
             if (due >= _end) return;
-            while (_clock.Elapsed < due) Thread.Sleep(1);
+            for (; _clock.Elapsed < due; Thread.Sleep(1))
+                if (_stop.IsCancellationRequested) return;
             _ = SendAsync(due);
         }
     }

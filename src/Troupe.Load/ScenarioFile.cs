@@ -57,9 +57,11 @@ internal static class ScenarioFile
             _ => throw settings.Problem($"{step}.kind", "must be activate, post or durable-post"),
         };
         var (name, values) = kind == LoadStepKind.Activate ? ("operation", "args") : ("id", "data");
+        var items = settings.GetItems($"{step}.{values}");
+        if (kind != LoadStepKind.Activate && items.Count > 1) throw settings.Problem($"{step}.{values}", "must be one text, so put a list in quotes");
         return new(kind, Text($"{step}.target", target => Destination.Parse(target)) ?? throw settings.Problem($"{step}.target", "is missing"), settings.GetText($"{step}.{name}") ?? throw settings.Problem($"{step}.{name}", "is missing"))
         {
-            Arguments = [.. settings.GetItems($"{step}.{values}").Select(item => Text(item) ?? "")],
+            Arguments = [.. items.Select(item => Text(item) ?? "")],
             Weight = settings.GetNumber($"{step}.weight", 1, 1, 1_000_000),
             PayloadBytes = Payload(settings, $"{step}.payload", payload),
         };

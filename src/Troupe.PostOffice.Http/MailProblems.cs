@@ -1,3 +1,5 @@
+using Troupe.Http;
+
 namespace Troupe.PostOffice.Http;
 
 /// <summary>Gives the Post Office's own errors their HTTP status.</summary>
@@ -6,17 +8,7 @@ internal static class MailProblems
     public static async ValueTask<object?> WithStatusAsync(EndpointFilterInvocationContext context, EndpointFilterDelegate next)
     {
         try { return await next(context).ConfigureAwait(false); }
-        catch (ComponentException e) when (StatusOf(e) is { } status)
-        {
-            return Results.Problem(e.Message, statusCode: status, extensions: new Dictionary<string, object?>
-            {
-                ["error"] = e.Number,
-                ["mnemonic"] = e.Mnemonic,
-                ["outcomeUnknown"] = e.OutcomeUnknown,
-                ["additional"] = e.Additional.ToString(),
-                ["callStack"] = e.CallStack,
-            });
-        }
+        catch (ComponentException e) when (StatusOf(e) is { } status) { return Problems.Of(e, status); }
     }
 
     private static int? StatusOf(ComponentException error) => error.Number switch

@@ -21,7 +21,7 @@ internal static class OfficeRoutes
         }).Accepts<NewOffice>(Json, "*/*").WithSummary("Creates a post office.");
         offices.MapGet("/{office}", (HttpContext context, string office) => At(context, office).GetInfoAsync()).WithSummary("An office's figures.");
         offices.MapGet("/{office}/senders/{name}", async (HttpContext context, string office, string name) =>
-            new MailSender(name, await At(context, office).CountSentAsync(name).ConfigureAwait(false))).WithSummary("How many mails a sender has sent.");
+            new MailSender(WithSlashes(name), await At(context, office).CountSentAsync(WithSlashes(name)).ConfigureAwait(false))).WithSummary("How many mails a sender has sent.");
         MapAccounts(offices.MapGroup("/{office}/accounts"));
     }
 

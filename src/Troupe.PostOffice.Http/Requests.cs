@@ -5,8 +5,10 @@ internal static class Requests
 {
     public const string Json = "application/json";
 
-    // Routing leaves an escaped slash escaped.
-    public static Office At(HttpContext context, string office) => context.GetTroupe().PostOffice(office.Replace("%2F", "/", StringComparison.OrdinalIgnoreCase));
+    /// <summary>Routing leaves an escaped slash escaped.</summary>
+    public static string WithSlashes(string segment) => segment.Replace("%2F", "/", StringComparison.OrdinalIgnoreCase);
+
+    public static Office At(HttpContext context, string office) => context.GetTroupe().PostOffice(WithSlashes(office));
 
     public static string Below(HttpContext context, string name) => $"{(context.Request.PathBase + context.Request.Path).ToUriComponent().TrimEnd('/')}/{Uri.EscapeDataString(name)}";
 

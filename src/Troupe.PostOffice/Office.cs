@@ -32,7 +32,7 @@ public sealed partial class Office
 
     /// <summary>The office's figures.</summary>
     public async ValueTask<OfficeInfo> GetInfoAsync(CallOptions? options = null, CancellationToken cancellationToken = default) =>
-        await DescribeAsync(options, cancellationToken).ConfigureAwait(false) ?? throw new ComponentException(MailErrorNumber.NoOffice, $"There is no post office {Rules.Quote(Name)}. Create or import it first.");
+        await DescribeAsync(options, cancellationToken).ConfigureAwait(false) ?? throw new ComponentException(MailErrorNumber.NoOffice, $"There is no post office {Excerpt.Of(Name)}. Create or import it first.");
 
     /// <summary>Creates an account. Its name has up to 64 characters, without <c>; , : = [ ] / \</c> or a leading <c>#</c>.</summary>
     public ValueTask<MailAccount> CreateAccountAsync(string name, AccountOptions? account = null, CallOptions? options = null, CancellationToken cancellationToken = default) =>

@@ -24,7 +24,7 @@ internal sealed class OfficeFile
         {
             var key = Rules.Key(At(entry.Line, () => Rules.AccountName(entry.Key)));
             if (key == Office.DeadLetterBox) throw Problem(entry.Line, $"{key} is the name of the dead-letter box. Give the account another.");
-            if (!_listed.TryAdd(key, entry)) throw Problem(entry.Line, $"the account {Rules.Quote(entry.Key)} is on line {_listed[key].Line} too. Remove one.");
+            if (!_listed.TryAdd(key, entry)) throw Problem(entry.Line, $"the account {Excerpt.Of(entry.Key)} is on line {_listed[key].Line} too. Remove one.");
             _used.Add(entry);
         }
         var named = _listed.Keys.Select(SectionOf).Concat(OwnSections).ToHashSet();
@@ -34,7 +34,7 @@ internal sealed class OfficeFile
             dead is null ? null : At(dead.Line, () => Rules.Checked(new AccountOptions { Directory = Text(dead) })).Directory, [.. list.Entries.Select(Account)]);
         foreach (var section in _ignored) _warnings.Add((section.Line, $"[{section.Name}] belongs to no account in [ACCOUNTS], and was ignored."));
         foreach (var entry in _file.Entries.Where(entry => !_used.Contains(entry) && !(_file.FindSection(entry.Section) is { } section && _ignored.Contains(section))))
-            _warnings.Add((entry.Line, $"{Rules.Quote(entry.Key)} is unknown here or repeated, and was ignored."));
+            _warnings.Add((entry.Line, $"{Excerpt.Of(entry.Key)} is unknown here or repeated, and was ignored."));
     }
 
     public OfficeLayout Layout { get; }
@@ -57,7 +57,7 @@ internal sealed class OfficeFile
         return text.ToString();
     }
 
-    public string Kept(string account) => $"{_path}:{_listed[Rules.Key(account)].Line}: the account {Rules.Quote(account)} exists already, and was left as it is.";
+    public string Kept(string account) => $"{_path}:{_listed[Rules.Key(account)].Line}: the account {Excerpt.Of(account)} exists already, and was left as it is.";
 
     /// <summary>An account may be called ACCOUNTS, so such a one's section has a prefix that no name can have.</summary>
     private static string SectionOf(string account) => OwnSections.Contains(Rules.Key(account)) ? $"ACCOUNT:{account}" : account;
@@ -79,7 +79,7 @@ internal sealed class OfficeFile
         }
         var directory = Find(section, "Dir") is { Value.Length: > 0 } own ? own : listed;
         if (Text(listed).Length > 0 && !Text(directory).Equals(Text(listed), StringComparison.OrdinalIgnoreCase))
-            _warnings.Add((directory.Line, $"{listed.Key} has the directory {Rules.Quote(listed.Value)} on line {listed.Line}; the one here was used."));
+            _warnings.Add((directory.Line, $"{listed.Key} has the directory {Excerpt.Of(listed.Value)} on line {listed.Line}; the one here was used."));
         var options = new AccountOptions { Directory = Text(directory), Comment = Text(Find(section, "Comment")).Replace('\t', ' '), Quota = Number(section, "Quota"), QuotaBytes = Number(section, "QuotaBytes") };
         return new(listed.Key, At(section?.Line ?? listed.Line, () => Rules.Checked(options)));
     }
@@ -93,7 +93,7 @@ internal sealed class OfficeFile
 
     private long? Number(IniSection? section, string key) => Find(section, key) is not { Value.Length: > 0 } entry ? null
         : long.TryParse(entry.Value.Split(';', '#')[0].Trim().Trim('"', '\''), NumberStyles.None, CultureInfo.InvariantCulture, out var number) && (number <= Rules.MaxCounter || key.StartsWith("Quota", StringComparison.Ordinal)) ? number
-        : throw Problem(entry.Line, $"{entry.Key} is {Rules.Quote(entry.Value)}. Write a whole number from 0 to 2^52, in digits alone.");
+        : throw Problem(entry.Line, $"{entry.Key} is {Excerpt.Of(entry.Value)}. Write a whole number from 0 to 2^52, in digits alone.");
 
     private T At<T>(int line, Func<T> check)
     {

@@ -29,7 +29,8 @@ public sealed class Probe : IDisposable
         using var limit = new CancellationTokenSource(within ?? TimeSpan.FromSeconds(30));
         try
         {
-            var message = await _messages.Reader.ReadAsync(limit.Token).ConfigureAwait(false);
+            // A read whose time is up at once would pass over a message that is there.
+            var message = _messages.Reader.TryRead(out var waiting) ? waiting : await _messages.Reader.ReadAsync(limit.Token).ConfigureAwait(false);
             return message.Id == id ? message : throw new InvalidOperationException($"The probe expected the message {id}, but {message.Id} came from {message.Source}.");
         }
         catch (OperationCanceledException) { throw new TimeoutException($"The probe expected the message {id}, but none came."); }

@@ -30,10 +30,3 @@ public static class StandInExtensions
         }
     }
 }
-
-internal sealed class Connector(string name, Func<ForeignComponent> create) : IConnector
-{
-    public string Name => name;
-
-    public ForeignComponent Create(Signature signature, IReadOnlyDictionary<string, string> settings) => create();
-}

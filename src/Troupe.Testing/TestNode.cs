@@ -36,6 +36,7 @@ public sealed class TestNode : ITroupe, IAsyncDisposable
     /// <param name="outage">How much virtual time passes in between.</param>
     public async Task RestartAsync(TimeSpan outage = default)
     {
+        ArgumentOutOfRangeException.ThrowIfLessThan(outage, TimeSpan.Zero);
         var port = Path.Port;
         await Node.DisposeAsync().ConfigureAwait(false);
         Time.Advance(outage);

@@ -22,6 +22,7 @@ public sealed class EditorTests : PadTests
     [Theory]
     [InlineData("one two^FIRST_TEXT^REMOVE^WORD^LAST_TEXT ^INSERT^WORD", "two one ")]
     [InlineData("one two^PREV^RESET_SELECT^WORD^SELECT^END_LINE^SAVE^INS_SELECT^^", "one twotwo^")]
+    [InlineData("a\r\nb\rc\fd\u2028e", "a\nb\nc\fd\u2028e")]
     [InlineData("a😀^RUB_CHAR^BEGIN_LINE^INS_OVERxy", "xy")]
     [InlineData("ab^010cd^CURSOR_UP^BEGIN_LINE^REM_LINE^LAST_TEXT^INS_LINE", "\ncdab")]
     [InlineData("pea soup^FIRST_TEXT^PROFILEs?up^ACCEPT^FIND_TEXTpie", "pea pie")]
@@ -114,6 +115,29 @@ public sealed class EditorTests : PadTests
             await User.GiveFileAsync([.. encoding.GetPreamble(), .. encoding.GetBytes("crème\r\nbrûlée")]);
             Assert.Equal(new(FormActionKind.Download, "BODY.txt", "crème\nbrûlée"), Assert.Single((await User.SendAsync("^REM_FILE")).Actions));
         }
+    }
+
+    [Fact]
+    public async Task A_file_whose_code_page_cannot_be_told_is_refused()
+    {
+        await RunAsync("^NEXT_FIELDkept^INS_FILE");
+        var form = (await User.GiveFileAsync(CodePagesEncodingProvider.Instance.GetEncoding(1251)!.GetBytes("Добро пожаловать"))).Active!;
+        Assert.Equal((ErrorNumber.NotText, "kept"), (form.Message!.Error, form.Focus!.Text));
+    }
+
+    [Fact]
+    public async Task New_occurrences_are_limited_until_they_are_stored()
+    {
+        var form = (await RunAsync("1^ADD_OCC2^ADD_OCC3^ADD_OCC4^ADD_OCC5^ADD_OCC6"))!;
+        Assert.Equal((ErrorNumber.TooLarge, 5), (form.Message!.Error, form.Entities["NOTE"].Count));
+        Assert.Equal(6, (await RunAsync("^STORE^ADD_OCC6"))!.Entities["NOTE"].Count);
+    }
+
+    [Fact]
+    public async Task A_field_without_a_value_is_shown_as_no_text()
+    {
+        Paint = (form, note) => form.On(Trigger.Help, note, _ => { form.ShowMessage(null); form.ShowHelp(null); return 0; });
+        Assert.True(await RunAsync("^HELP") is { Message: { Text: "", Error: 0 }, Panel.Text: "" });
     }
 
     [Fact]

@@ -1,3 +1,5 @@
+using Troupe.Web;
+
 namespace Troupe.Forms.Tests;
 
 [Entity(CreateTable = true)]
@@ -63,7 +65,7 @@ public abstract class PadTests : IAsyncLifetime
     public async Task InitializeAsync() => User = await FormSession.StartAsync(Node = await TestNode.StartAsync(options =>
     {
         (options.WindowMessages, options.MailboxMessages) = (100, 100);
-        options.AddComponent(_ => new Pad(Paint, Layout)).AddForms(forms =>
+        options.AddComponent(_ => new Pad(Paint, Layout)).AddWeb(web => web.MaxOccurrences = 5).AddForms(forms =>
         {
             forms.MaxSessions = 2;
             foreach (var trigger in new[] { Trigger.Menu, Trigger.UserKey, Trigger.KeyboardSwitch }) forms.On(trigger, it => Fire($"application{it.Text}"));

@@ -47,7 +47,8 @@ public sealed class ToolTests
         await Post($"{Office}/accounts/none/mail", new { from = "a", body = "x" }, 404);
         await Post($"{Shop}/mail", new { from = "a", body = "x", expiresAfterMs = long.MaxValue }, 400);
         await Post($"{Shop}/read", new { }, 204);
-        var first = (await Post($"{Shop}/mail", new { from = "a", body = "one" }, 201))!["id"];
+        var first = (await Post($"{Shop}/mail", new { from = "TILL/7", body = "one" }, 201))!["id"];
+        Assert.Equal("""{"name":"TILL/7","sent":1}""", await http.GetStringAsync($"{Office}/senders/TILL%2F7"));
         Assert.Equal("one", (string?)(await Post($"{Shop}/read", new { peek = true }, 200))!["body"]);
         Assert.Equal(["DEFAULT", @"C:\PO.INI"], (await http.GetFromJsonAsync<OfficeInfo[]>("post-offices"))!.Select(office => office.Name));
         Assert.True(await http.GetFromJsonAsync<MailAccount[]>($"{Office}/accounts") is [{ Name: "Shop", Comment: "Till", Waiting: 1 }]);

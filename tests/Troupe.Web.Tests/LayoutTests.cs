@@ -41,6 +41,20 @@ public sealed class LayoutTests
     }
 
     [Fact]
+    public void A_layout_in_another_code_page_must_declare_it()
+    {
+        using var folder = new TempFolder();
+        string Read(string html)
+        {
+            File.WriteAllBytes(folder["Shop.html"], CodePagesEncodingProvider.Instance.GetEncoding(1251)!.GetBytes(html));
+            return LayoutFile.Find("Shop.html", typeof(Application).Assembly, folder.Path)!.Text;
+        }
+        Assert.EndsWith("Добро пожаловать", Read("<meta charset='windows-1251'>Добро пожаловать"));
+        var error = Assert.Throws<ComponentException>(() => Read("<p>\nДобро пожаловать"));
+        Assert.Equal((WebErrorNumber.InvalidLayout, "Shop.html:2"), (error.Number, error.Message[..11]));
+    }
+
+    [Fact]
     public void Entities_are_listed_in_reading_order() =>
         Assert.Equal(["FRAME", "SALE"], Parse("<p id='ufld:BODY.FRAME'></p><p id='uocc:SALE'></p>").Entities.Select(entity => entity.Name));
 

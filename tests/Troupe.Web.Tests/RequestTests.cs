@@ -76,6 +76,9 @@ public sealed class RequestTests : IDisposable
         Assert.Equal(409, await Send(seals[0], value: "late"));
     }
 
+    [Theory, InlineData(0), InlineData(int.MaxValue)]
+    public void A_limit_that_would_show_nothing_is_refused(int limit) => Assert.Throws<ArgumentOutOfRangeException>(() => new WebOptions { MaxOccurrences = limit });
+
     [Fact]
     public async Task A_user_context_lasts_seven_days()
     {

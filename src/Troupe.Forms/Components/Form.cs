@@ -54,12 +54,7 @@ public sealed class Form
     public void On(Trigger trigger, Entity entity, Func<TriggerEvent, TriggerResult> handler) => On(trigger, entity, Wrap(handler));
 
     /// <summary>Sets a trigger of a field.</summary>
-    public void On(Trigger trigger, Entity entity, string field, Handler handler)
-    {
-        ArgumentNullException.ThrowIfNull(entity);
-        var name = entity.Model.FindField(field)?.Name ?? throw new ComponentException(ErrorNumber.InvalidArgument, $"{entity.Name} has no field {field}. It has: {string.Join(", ", entity.Model.Fields.Select(other => other.Name))}.");
-        Triggers[(Levels.Require(trigger, Level.Field), entity, name)] = handler;
-    }
+    public void On(Trigger trigger, Entity entity, string field, Handler handler) => Triggers[(Levels.Require(trigger, Level.Field), entity, EntityFields.Require(entity, field).Name)] = handler;
 
     /// <summary>Sets a trigger of a field.</summary>
     public void On(Trigger trigger, Entity entity, string field, Func<TriggerEvent, TriggerResult> handler) => On(trigger, entity, field, Wrap(handler));
@@ -82,19 +77,19 @@ public sealed class Form
 
     /// <summary><c>askmess</c>, for a trigger to return. The form waits, and <paramref name="then"/> ends the trigger with the number of the reply, from 1.</summary>
     public TriggerResult Ask(string question, IReadOnlyList<string> replies, Func<int, ValueTask<TriggerResult>> then) => replies is { Count: > 0 }
-        ? new() { Status = -1, Question = new(question, replies, then) } : throw new ComponentException(ErrorNumber.InvalidArgument, "The question has no replies. Give at least one.");
+        ? new() { Status = -1, Question = new(question ?? "", [.. replies], then) } : throw new ComponentException(ErrorNumber.InvalidArgument, "The question has no replies. Give at least one.");
 
     /// <inheritdoc cref="Ask(string, IReadOnlyList{string}, Func{int, ValueTask{TriggerResult}})"/>
     public TriggerResult Ask(string question, IReadOnlyList<string> replies, Func<int, TriggerResult> then) => Ask(question, replies, reply => new ValueTask<TriggerResult>(then(reply)));
 
     /// <summary><c>message</c>: shows text on the message line until the next input.</summary>
-    public void ShowMessage(string text) => Editor.Show(text);
+    public void ShowMessage(string? text) => Editor.Show(text ?? "");
 
     /// <summary><c>putmess</c>: adds a line to this form's message frame, and to the node's.</summary>
-    public void PutMessage(string text) => Editor.Put(text);
+    public void PutMessage(string? text) => Editor.Put(text ?? "");
 
     /// <summary><c>help</c>: shows text in a window over the form.</summary>
-    public void ShowHelp(string text) => Editor.OpenPanel(FormPanelKind.Help, text);
+    public void ShowHelp(string? text) => Editor.OpenPanel(FormPanelKind.Help, text ?? "");
 
     /// <summary><c>$prompt</c>: moves the focus to <c>FIELD.ENTITY</c> or <c>FIELD</c> when the trigger has ended.</summary>
     public void Prompt(string field) => Editor.Prompt = field;
@@ -104,10 +99,11 @@ public sealed class Form
     /// <param name="argument">For its <c>Exec</c> trigger.</param>
     /// <param name="instance">Its name; by default the component's.</param>
     /// <param name="modal">Whether the forms that are open now take no input until it closes.</param>
-    public void Open(string component, string argument = "", string? instance = null, bool modal = false) => Editor.Request(new(instance ?? component, component, argument, modal));
+    public void Open(string component, string argument = "", string? instance = null, bool modal = false) =>
+        Editor.Request(new(instance ?? component, component ?? throw new ArgumentNullException(nameof(component)), argument ?? "", modal));
 
     /// <summary><c>setformfocus</c>: makes another of the user's forms the active one, unless a modal form is in the way.</summary>
-    public void SetFormFocus(string instance) => Editor.Request(new(instance));
+    public void SetFormFocus(string instance) => Editor.Request(new(instance ?? throw new ArgumentNullException(nameof(instance))));
 
     private static Handler Wrap(Func<TriggerEvent, TriggerResult> handler) => it => new(handler(it));
 }

@@ -57,7 +57,7 @@ public abstract class FormComponent : DataComponent
     }
 
     /// <summary>Runs the <see cref="Trigger.ReceiveMessage"/> trigger.</summary>
-    protected sealed override async ValueTask ReceiveMessageAsync(Message message)
+    protected internal sealed override async ValueTask ReceiveMessageAsync(Message message)
     {
         if (!Form.Editor.IsIdle)
         {

@@ -49,7 +49,7 @@ internal sealed partial class Editor
             return (id == 0 ? entity.CurrentOccurrence : Places().Select(place => place.Occurrence).FirstOrDefault(shown => shown.Entity == entity && MarksOf(shown).Id == id)
                 ?? throw new ComponentException(ErrorNumber.OutOfRange, "That occurrence is no longer shown. Choose another."), field);
         }
-        throw new ComponentException(ErrorNumber.InvalidArgument, $"The form shows no field {name[..Math.Min(name.Length, 80)]}. Write FIELD.ENTITY, as in its layout.");
+        throw new ComponentException(ErrorNumber.InvalidArgument, $"The form shows no field {Excerpt.Of(name)}. Write FIELD.ENTITY, as in its layout.");
     }
 
     private async ValueTask MoveAsync(Occurrence target, FieldBinding field)

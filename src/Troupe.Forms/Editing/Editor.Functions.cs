@@ -1,3 +1,5 @@
+using Microsoft.Extensions.DependencyInjection;
+
 namespace Troupe.Forms;
 
 // What each function does, apart from those that edit text.
@@ -124,6 +126,8 @@ internal sealed partial class Editor
     {
         var entity = Current.Entity;
         if (!form.Triggers.ContainsKey((Trigger.Create, entity, null))) RequireAllowed(entity, create: true);
+        if (_instance.Services.GetRequiredService<WebOptions>().MaxOccurrences is var most && entity.Count >= most && entity.Occurrences.Count(occurrence => !occurrence.IsFromDatabase) >= most)
+            throw new ComponentException(ErrorNumber.TooLarge, $"{entity.Name} has {most:N0} new occurrences, which is the limit. Store or remove them, or raise web.max-occurrences.");
         await LeaveFieldAsync();
         await LeaveOccurrencesAsync([Current]);
         Require(await FireAsync(Trigger.Create, Event() with { Status = add ? 65 : 73, Default = async () => await entity.CreateOccurrenceAsync(add ? entity.Position + 1 : 0) }));

@@ -18,7 +18,7 @@ internal sealed partial class Editor
 
     private static string TextOf(Occurrence occurrence, FieldBinding field) =>
         occurrence[field.Name] is var value && !occurrence.IsFromDatabase && FieldText.IsUnset(value) && !occurrence.IsFieldModified(field.Name) && (occurrence.IsEmpty || !field.Writable)
-            ? "" : value.ToString().Replace("\r\n", "\n", StringComparison.Ordinal);
+            ? "" : TextBuffer.WithLineFeeds(value.ToString());
 
     private void Load()
     {
@@ -35,7 +35,7 @@ internal sealed partial class Editor
             var (occurrence, field) = Find(input.Field, input.Number);
             await MoveAsync(occurrence, field);
         }
-        if (input.Kind == InputKind.Edit && input.Text.ReplaceLineEndings("\n") is var text && text != Buffer.Text)
+        if (input.Kind == InputKind.Edit && TextBuffer.WithLineFeeds(input.Text) is var text && text != Buffer.Text)
         {
             var before = Buffer.Text;
             var same = before.AsSpan().CommonPrefixLength(text);
@@ -50,8 +50,14 @@ internal sealed partial class Editor
 
     private ValueTask InsertAsync(string text) => ReplaceAsync(Buffer.Selection, text);
 
-    private ValueTask InsertFileAsync(byte[] file) => TextDecoder.Decode(file) is var text && !text.Contains('\0', StringComparison.Ordinal) ? InsertAsync(text)
-        : throw new ComponentException(ErrorNumber.NotText, "The file is not text. Choose a text file.");
+    private ValueTask InsertFileAsync(byte[] file)
+    {
+        string text;
+        using var content = new MemoryStream(file);
+        try { text = TextFile.Read(content, "file", file.Length); }
+        catch (FormatException e) { throw new ComponentException(ErrorNumber.NotText, $"This cannot be inserted: {e.Message}"); }
+        return text.Contains('\0', StringComparison.Ordinal) ? throw new ComponentException(ErrorNumber.NotText, "The file is not text. Choose a text file.") : InsertAsync(text);
+    }
 
     private void RequireWritable()
     {

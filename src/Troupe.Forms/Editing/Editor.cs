@@ -84,7 +84,6 @@ internal sealed partial class Editor(Form form, ComponentStructure entities)
 
     public void Put(string text)
     {
-        ArgumentNullException.ThrowIfNull(text);
         _instance?.Services.GetService<MessageFrame>()?.Put(text);
         Remember(text);
     }

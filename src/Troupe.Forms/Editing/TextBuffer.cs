@@ -15,6 +15,9 @@ internal sealed class TextBuffer(string text, int page = 20)
 
     public string this[(int Start, int End) range] => Text[range.Start..range.End];
 
+    /// <summary>Line ends as a browser's text area has them. <c>ReplaceLineEndings</c> would change form feeds and Unicode's separators too.</summary>
+    public static string WithLineFeeds(string text) => text.Replace("\r\n", "\n", StringComparison.Ordinal).Replace('\r', '\n');
+
     public void Replace((int Start, int End) range, string with)
     {
         Text = string.Concat(Text.AsSpan(0, range.Start), with, Text.AsSpan(range.End));

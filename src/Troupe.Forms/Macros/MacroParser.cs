@@ -38,7 +38,7 @@ internal static class MacroParser
 
         void Flush()
         {
-            if (text.Length > 0) steps.Add(new(null, text.ToString().ReplaceLineEndings("\n")));
+            if (text.Length > 0) steps.Add(new(null, TextBuffer.WithLineFeeds(text.ToString())));
             text.Clear();
         }
     }
@@ -84,5 +84,5 @@ internal static class MacroParser
     }
 
     private static ComponentException Fault(string codes, int at, string why, int number = ErrorNumber.InvalidArgument) =>
-        new(number, $"At position {at + 1} of the macro ('{codes.AsSpan(at, Math.Min(20, codes.Length - at))}'): {why}.", new ItemList { ["POSITION"] = $"{at + 1}" });
+        new(number, $"At position {at + 1} of the macro ('{Excerpt.OneLine(codes[at..], 20)}'): {why}.", new ItemList { ["POSITION"] = $"{at + 1}" });
 }

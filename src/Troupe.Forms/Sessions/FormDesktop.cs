@@ -36,7 +36,7 @@ internal sealed partial class FormDesktop(FormsOptions options, SessionCount ses
         _counted = false;
     }
 
-    protected override async ValueTask ReceiveMessageAsync(Message message)
+    protected internal override async ValueTask ReceiveMessageAsync(Message message)
     {
         _exchanges = 0;
         Instance.NotifyWatchers();

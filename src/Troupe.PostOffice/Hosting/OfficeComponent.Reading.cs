@@ -122,9 +122,9 @@ internal sealed partial class OfficeComponent
         var now = Now;
         foreach (var lease in leases!)
         {
-            if (!long.TryParse(lease?.Split('-')[0], NumberStyles.None, CultureInfo.InvariantCulture, out var id)) throw Rules.Invalid($"{Rules.Quote(lease)} is not a lease. Give the one that came with the mail.");
+            if (!long.TryParse(lease?.Split('-')[0], NumberStyles.None, CultureInfo.InvariantCulture, out var id)) throw Rules.Invalid($"{Excerpt.Of(lease)} is not a lease. Give the one that came with the mail.");
             holds[id] = await MapsOf(box).Holds.GetAsync(BoxMaps.Key(id)).ConfigureAwait(false) is { } hold && hold.Lease == lease && hold.Until > now ? hold
-                : throw new ComponentException(MailErrorNumber.LeaseLost, $"The lease on mail {id} of {Rules.Quote(box.Account.Name)} has run out or was settled, so nothing was changed. Lease for longer, or renew in time.");
+                : throw new ComponentException(MailErrorNumber.LeaseLost, $"The lease on mail {id} of {Excerpt.Of(box.Account.Name)} has run out or was settled, so nothing was changed. Lease for longer, or renew in time.");
         }
         return holds;
     }

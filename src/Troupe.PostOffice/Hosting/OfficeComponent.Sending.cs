@@ -43,7 +43,7 @@ internal sealed partial class OfficeComponent
         if (bytes * recipients.Count > Rules.MaxBroadcastBytes)
             throw new ComponentException(ErrorNumber.TooLarge, $"{recipients.Count:N0} copies of {bytes:N0} bytes are past the limit of {Rules.MaxBroadcastBytes:N0} for a broadcast. Send a reference to the body instead.");
         if (recipients.Find(box => box.Account.Waiting >= box.Account.Quota || box.Account.WaitingBytes + bytes > box.Account.QuotaBytes) is { Account: var full })
-            throw new ComponentException(MailErrorNumber.MailboxFull, $"The mailbox {Rules.Quote(full.Name)} has no room for this mail (its quota is {full.Quota:N0} mails and {full.QuotaBytes:N0} bytes), so nothing was sent. Read its mail, or raise the quota.");
+            throw new ComponentException(MailErrorNumber.MailboxFull, $"The mailbox {Excerpt.Of(full.Name)} has no room for this mail (its quota is {full.Quota:N0} mails and {full.QuotaBytes:N0} bytes), so nothing was sent. Read its mail, or raise the quota.");
 
         var sender = Rules.Key(from);
         var sent = await SentByAsync(sender).ConfigureAwait(false) + recipients.Count;

@@ -29,7 +29,7 @@ internal sealed partial class OfficeComponent : Component<OfficeState>
     public async ValueTask CreateAsync(string name)
     {
         RequireUnlimited();
-        if (Exists) throw new ComponentException(MailErrorNumber.OfficeExists, $"The post office {Rules.Quote(Name)} exists already. Use it, or choose another name.");
+        if (Exists) throw new ComponentException(MailErrorNumber.OfficeExists, $"The post office {Excerpt.Of(Name)} exists already. Use it, or choose another name.");
         await OpenAsync(name).ConfigureAwait(false);
     }
 
@@ -70,7 +70,7 @@ internal sealed partial class OfficeComponent : Component<OfficeState>
         RequireOffice();
         (name, settings) = (Rules.AccountName(name), Rules.Checked(settings));
         if (_boxes.TryGetValue(Rules.Key(name), out var other))
-            throw new ComponentException(MailErrorNumber.AccountExists, $"The post office {Rules.Quote(Name)} has {(other.Account.Name == Office.DeadLetterBox ? "its dead-letter box" : "an account")} {Rules.Quote(other.Account.Name)} already. Choose another name; case is ignored.");
+            throw new ComponentException(MailErrorNumber.AccountExists, $"The post office {Excerpt.Of(Name)} has {(other.Account.Name == Office.DeadLetterBox ? "its dead-letter box" : "an account")} {Excerpt.Of(other.Account.Name)} already. Choose another name; case is ignored.");
         if (_boxes.Count > Rules.MaxAccounts) throw new ComponentException(ErrorNumber.TooLarge, $"A post office has at most {Rules.MaxAccounts:N0} accounts. Delete one, or use another office.");
         var account = new MailAccount { Name = name, Directory = settings.Directory ?? FreeDirectory(), Quota = Rules.DefaultQuota, QuotaBytes = Rules.DefaultQuotaBytes };
         return Save(new(++State.LastBox, With(account, settings))).Account;
@@ -113,12 +113,12 @@ internal sealed partial class OfficeComponent : Component<OfficeState>
         return [.. Accounts.Select(box => box.Account).Where(account => MayUse(account.Name))];
     }
 
-    protected override bool CanBeDeletedBy(Caller caller) => caller.Role == Role.Administer && !caller.Claims.ContainsKey(AccountsClaim);
+    protected internal override bool CanBeDeletedBy(Caller caller) => caller.Role == Role.Administer && !caller.Claims.ContainsKey(AccountsClaim);
 
-    protected override ValueTask InitAsync() => Instance.Key is { } key && key == Rules.Key(Rules.OfficeName(key)) ? default
+    protected internal override ValueTask InitAsync() => Instance.Key is { } key && key == Rules.Key(Rules.OfficeName(key)) ? default
         : throw Rules.Invalid(@"A post office is the instance POST_OFFICE/NAME, with its name in upper case and \ for /.");
 
-    protected override async ValueTask PreActivateAsync()
+    protected internal override async ValueTask PreActivateAsync()
     {
         await LoadAsync().ConfigureAwait(false);
         // The timer may be late, and no answer should show a lease or a mail that has run out.
@@ -136,7 +136,7 @@ internal sealed partial class OfficeComponent : Component<OfficeState>
     private async ValueTask OpenAsync(string name)
     {
         name = Rules.OfficeName(name);
-        if (Rules.Key(name) != Instance.Key) throw Rules.Invalid($"{Rules.Quote(name)} is not the name of {Instance.Name}. Give the instance's key, in any case.");
+        if (Rules.Key(name) != Instance.Key) throw Rules.Invalid($"{Excerpt.Of(name)} is not the name of {Instance.Name}. Give the instance's key, in any case.");
         await Troupe.Instance<OfficeRegister>(OfficeRegister.Key).AddAsync(name, Office.Once()).ConfigureAwait(false);
         State.Name = name;
     }
@@ -170,14 +170,14 @@ internal sealed partial class OfficeComponent : Component<OfficeState>
 
     private void RequireOffice()
     {
-        if (!Exists) throw new ComponentException(MailErrorNumber.NoOffice, $"There is no post office {Rules.Quote(Name)}. Create or import it first.");
+        if (!Exists) throw new ComponentException(MailErrorNumber.NoOffice, $"There is no post office {Excerpt.Of(Name)}. Create or import it first.");
     }
 
     private Box Find(string name)
     {
         RequireOffice();
         return _boxes.GetValueOrDefault(Rules.Key(name))
-            ?? throw new ComponentException(MailErrorNumber.NoAccount, $"Cannot find recipient {Rules.Quote(name)} in the post office {Rules.Quote(Name)}. Create the account first.");
+            ?? throw new ComponentException(MailErrorNumber.NoAccount, $"Cannot find recipient {Excerpt.Of(name)} in the post office {Excerpt.Of(Name)}. Create the account first.");
     }
 
     private Box Recipient(string name) => Find(name) is { Account.Name: not Office.DeadLetterBox } box ? box
@@ -195,7 +195,7 @@ internal sealed partial class OfficeComponent : Component<OfficeState>
 
     private void RequireUse(string account)
     {
-        if (!MayUse(account)) throw new ComponentException(ErrorNumber.AccessDenied, $"This token may not act as {Rules.Quote(account)}. Add that name to its claim {AccountsClaim}.");
+        if (!MayUse(account)) throw new ComponentException(ErrorNumber.AccessDenied, $"This token may not act as {Excerpt.Of(account)}. Add that name to its claim {AccountsClaim}.");
     }
 
     private void RequireUnlimited()

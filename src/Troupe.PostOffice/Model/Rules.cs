@@ -27,14 +27,14 @@ internal static class Rules
     {
         name = Line(name, MaxOfficeBytes, "post office name").Replace('/', '\\');
         return name is not ("" or "." or "..") && Bytes(Key(name), "post office name") <= MaxOfficeBytes ? name
-            : throw Invalid($"{Quote(name)} is not a valid post office name. Use 1 to {MaxOfficeBytes} bytes.");
+            : throw Invalid($"{Excerpt.Of(name)} is not a valid post office name. Use 1 to {MaxOfficeBytes} bytes.");
     }
 
     public static string AccountName(string? name)
     {
         name = Line(name, MaxName, "account name");
         return name is not ("" or "." or ".." or ['#', ..]) && !name.ContainsAny(Punctuation) ? name
-            : throw Invalid($@"{Quote(name)} is not a valid account name. Use 1 to {MaxName} characters, without ; , : = [ ] / \ or a leading #.");
+            : throw Invalid($@"{Excerpt.Of(name)} is not a valid account name. Use 1 to {MaxName} characters, without ; , : = [ ] / \ or a leading #.");
     }
 
     public static string Sender(string? name) => Line(name, 80, "sender") is { Length: > 0 } sender ? sender : throw Invalid("The sender is empty. Give any name; it needs no account.");
@@ -69,17 +69,15 @@ internal static class Rules
 
     public static ComponentException Invalid(string why) => new(ErrorNumber.InvalidArgument, why);
 
-    public static string Quote(string? text) => $"'{string.Concat((text ?? "").Take(80).Select(c => IsBreak(c) ? '?' : c))}{(text?.Length > 80 ? "…" : "")}'";
-
     private static bool IsBreak(char c) => char.IsControl(c) || c is '\u2028' or '\u2029' or '\uFEFF';
 
     private static string Line(string? text, int limit, string what) => (text = Text(text?.Trim(), limit, what)).Any(IsBreak)
-        ? throw Invalid($"The {what} {Quote(text)} holds a line break or another control character. Leave that out.") : text;
+        ? throw Invalid($"The {what} {Excerpt.Of(text)} holds a line break or another control character. Leave that out.") : text;
 
     private static string Text(string? text, int limit, string what)
     {
         Bytes(text ??= "", what);
-        return text.Length <= limit ? text : throw new ComponentException(ErrorNumber.TooLarge, $"The {what} {Quote(text)} has {text.Length:N0} characters and the limit is {limit:N0}. Shorten it.");
+        return text.Length <= limit ? text : throw new ComponentException(ErrorNumber.TooLarge, $"The {what} {Excerpt.Of(text)} has {text.Length:N0} characters and the limit is {limit:N0}. Shorten it.");
     }
 
     private static int Bytes(string text, string what)

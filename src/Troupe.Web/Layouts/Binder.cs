@@ -88,7 +88,9 @@ internal sealed class Binder(ComponentStructure structure, LayoutFile file)
     private void BindField(Mark mark)
     {
         var (_, element, written, entity, order) = mark;
-        var field = entity.Model.FindField(written) ?? throw file.Fault(element, $"{entity.Name} has no field {written}. It has: {string.Join(", ", entity.Model.Fields.Select(other => other.Name))}.");
+        FieldModel field;
+        try { field = EntityFields.Require(entity, written); }
+        catch (ComponentException e) { throw file.Fault(element, e.Message); }
         if (NotText.Contains(element.LocalName)) throw file.Fault(element, $"A field cannot be shown in <{element.LocalName}>, where its value would not stay text. Bind another element.");
         CheckPlace(element, element, entity);
         var (name, type) = ($"{field.Name}.{entity.Name}", element.LocalName == "input" ? element.GetAttribute("type")?.ToLowerInvariant() : null);

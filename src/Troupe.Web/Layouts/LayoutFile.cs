@@ -1,6 +1,7 @@
 using System.Reflection;
 using System.Text;
 using System.Text.RegularExpressions;
+using System.Text.Unicode;
 using AngleSharp.Dom;
 
 namespace Troupe.Web;
@@ -38,12 +39,16 @@ internal sealed partial record LayoutFile(string Name, string? Path, DateTime Wr
     {
         using (stream)
         {
-            if (stream.Length > MaxBytes) throw new ComponentException(WebErrorNumber.InvalidLayout, $"{name} has {stream.Length:N0} bytes, and the limit is {MaxBytes:N0}. Split it into contained pages.");
-            var bytes = new byte[stream.Length];
-            stream.ReadExactly(bytes);
-            return TextDecoder.Decode(bytes, Charset().Match(Encoding.Latin1.GetString(bytes, 0, Math.Min(bytes.Length, 1024))).Groups[1].Value);
+            var bytes = TextFile.ReadBytes(stream, MaxBytes) ?? throw new ComponentException(WebErrorNumber.InvalidLayout, $"{name} has more than {MaxBytes:N0} bytes, which is the limit. Split it into contained pages.");
+            using var content = new MemoryStream(Declared(bytes) is { } codePage ? Encoding.Convert(codePage, Encoding.UTF8, bytes) : bytes);
+            try { return TextFile.Read(content, name, int.MaxValue); }
+            catch (FormatException e) { throw new ComponentException(WebErrorNumber.InvalidLayout, e.Message); }
         }
     }
+
+    /// <summary>The code page that a file names, unless it has been saved as Unicode since.</summary>
+    private static Encoding? Declared(byte[] bytes) => Encodings.Mark(bytes) is not null || Utf8.IsValid(bytes) ? null
+        : CodePagesEncodingProvider.Instance.GetEncoding(Charset().Match(Encoding.Latin1.GetString(bytes, 0, Math.Min(bytes.Length, 1024))).Groups[1].Value);
 
     [GeneratedRegex("""charset\s*=?\s*["']?([\w-]+)""", RegexOptions.IgnoreCase)]
     private static partial Regex Charset();

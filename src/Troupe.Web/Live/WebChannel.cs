@@ -20,7 +20,7 @@ internal sealed class WebChannel : Component
         return new(now, _count - seen > _recent.Count, [.. _recent.TakeLast((int)Math.Min(_count - seen, MaxMessages))]);
     }
 
-    protected override ValueTask ReceiveMessageAsync(Message message)
+    protected internal override ValueTask ReceiveMessageAsync(Message message)
     {
         var data = message.Data;
         if (data.Length > MaxMessageCharacters) throw new ComponentException(ErrorNumber.TooLarge, $"A message for pages has at most {MaxMessageCharacters:N0} characters, and {message.Id} has {data.Length:N0}. Post a key, and let the page fetch the rest.");

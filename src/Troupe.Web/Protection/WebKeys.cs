@@ -15,5 +15,5 @@ internal sealed class WebKeys : Component
         return key;
     }
 
-    protected override bool CanBeDeletedBy(Caller caller) => caller.Role == Role.Administer;
+    protected internal override bool CanBeDeletedBy(Caller caller) => caller.Role == Role.Administer;
 }

@@ -63,6 +63,14 @@ public sealed class LoadTests
     }
 
     [Fact]
+    public async Task A_run_ends_when_it_is_cancelled_though_its_next_request_is_far_off()
+    {
+        using var stop = new CancellationTokenSource(100);
+        var result = await LoadTest.RunAsync(new Broken(), Brief with { Rate = 1, Ramp = TimeSpan.FromDays(6) }, cancellationToken: stop.Token).WaitAsync(Check.Patience);
+        Assert.Equal(0, result.Requests);
+    }
+
+    [Fact]
     public async Task An_open_loop_ends_when_sending_throws_any_exception()
     {
         var result = await LoadTest.RunAsync(new Broken(), Brief with { Rate = 10 }).WaitAsync(Check.Patience);
@@ -71,6 +79,7 @@ public sealed class LoadTests
 
     [Theory]
     [InlineData("deadline = 0s", "deadline")]
+    [InlineData("mix = [{ kind = post, target = A, id = X, data = [1, 2] }]", "must be one text")]
     [InlineData("thresholds.max-p99 = soon", "max-p99")]
     [InlineData("mix = [{ target = \"A/{name}\", operation = X }]", "{name} is unknown")]
     public void A_bad_scenario_names_its_line(string line, string words)
