@@ -27,12 +27,30 @@ public sealed class SqlServerTextTests
         using var source = new DataSource("test", new(), "MSS:127.0.0.1:shop|user|password");
         string Call(OperationSignature operation) => new SqlServerCall(source, new("my]schema", operation.Name), operation, [.. operation.Parameters.Select(_ => default(Value))]).Write().Sql;
         Assert.Equal("EXEC @result = [my]]schema].[STR_TEST] @p0, @p1 OUTPUT", Call(ProcedureTests.Work.Operations[0]));
-        Assert.All([.. ProcedureTests.Work.Operations.Select(Call), ProcedureImport.SqlServerCatalogue, Dialect.SqlServer.LockWait(5)!, .. ProcedureTests.OnSqlServer], Parses);
+        Assert.All([.. ProcedureTests.Work.Operations.Select(Call), ProcedureImport.SqlServerCatalogue, Dialect.SqlServer.JoinChain(null, 5)!.Value.Sql, Dialect.SqlServer.JoinChain(-7, 5)!.Value.Sql, .. ProcedureTests.OnSqlServer], Parses);
     }
 
     [Fact]
     public void The_driver_implements_the_savepoints_that_a_store_uses() => Assert.All(["Save", "Rollback"], name =>
         Assert.Equal(typeof(System.Data.Common.DbTransaction), typeof(Microsoft.Data.SqlClient.SqlTransaction).GetMethod(name, [typeof(string)])!.GetBaseDefinition().DeclaringType));
+
+    [Fact]
+    public void Dump()
+    {
+        var text = new System.Text.StringBuilder();
+        foreach (var dialect in new[] { Dialect.Sqlite, Dialect.Postgres, Dialect.SqlServer })
+            foreach (var model in new[] { EntityModel.Of<EveryKind>(), EntityModel.Of<Order>(), EntityModel.Of<Dish>() })
+            {
+                var sql = new TableSql(model, dialect);
+                var key = Conditions.Key(model.Primary, [.. model.Primary.Select(field => field.Empty)]);
+                var where = Conditions.All(key, Profile.Parse(model.Stored.First(field => field.Plain == typeof(string)), Profile.Gold("·!a[·*·|·=·|·>x·&·<·>y")));
+                Bindings New() => new(dialect);
+                foreach (var make in model.Name == "EVERY_KIND" ? new Func<string>[] { sql.Create, () => sql.Select(New(), Conditions.All(model.Stored.Select(f => Conditions.Compare(f, System.Linq.Expressions.ExpressionType.GreaterThan, "x"))), [], 1, false) } : model.Name == "DISH" ? [sql.Create] : new Func<string>[] { sql.Create, () => sql.Select(New(), where, [.. model.Stored.Reverse().Select((field, i) => (field, i % 2 == 0))], 11, false), () => sql.Select(New(), key, [], 1, true), () => sql.Count(New(), key),
+                () => sql.Insert(1), () => sql.Insert(2), () => sql.Update(New(), sql.Written, model.Blank, key, null), () => sql.Delete(New(), key) })
+                    try { text.AppendLine(System.Text.RegularExpressions.Regex.Replace(make(), @"\s+", " ")); } catch (Exception e) { text.AppendLine(e.ToString()[..Math.Min(500, e.ToString().Length)]); }
+            }
+        File.WriteAllText("/tmp/data-x/dump.txt", text.ToString());
+    }
 
     private static void Parses(string sql)
     {

@@ -109,7 +109,7 @@ public sealed class ComponentStructure : IReadOnlyList<Entity>
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
 
-    internal Table TableOf(EntityModel model) => _tables.TryGetValue(model, out var table) ? table : _tables[model] = new(model, Transaction.Session(model.Declared.Source), TableOf);
+    internal Table TableOf(EntityModel model) => _tables.TryGetValue(model, out var table) ? table : _tables[model] = new(model, Transaction, TableOf);
 
     private async ValueTask<int> EachAsync(Func<Entity, ValueTask<int>> statement)
     {

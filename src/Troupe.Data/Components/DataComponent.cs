@@ -23,11 +23,7 @@ public abstract class DataComponent : Component, IDisposable
     protected override ValueTask PreActivateAsync() => Entities.Transaction.BeforeOperationAsync();
 
     /// <summary>Records whether work is uncommitted, so that its loss can be reported after a move or restart.</summary>
-    protected override ValueTask PostActivateAsync()
-    {
-        Entities.Transaction.AfterOperation();
-        return default;
-    }
+    protected override ValueTask PostActivateAsync() => Entities.Transaction.AfterOperationAsync();
 }
 
 /// <summary>A <see cref="DataComponent"/> with durable state. The state and the database do not commit together.</summary>
@@ -54,9 +50,5 @@ public abstract class DataComponent<TState> : Component<TState>, IDisposable whe
     protected override ValueTask PreActivateAsync() => Entities.Transaction.BeforeOperationAsync();
 
     /// <inheritdoc cref="DataComponent.PostActivateAsync"/>
-    protected override ValueTask PostActivateAsync()
-    {
-        Entities.Transaction.AfterOperation();
-        return default;
-    }
+    protected override ValueTask PostActivateAsync() => Entities.Transaction.AfterOperationAsync();
 }

@@ -112,7 +112,7 @@ public abstract partial class Entity
             if (list.Filled > 0 && (hits.Waiting > 0 || !hits.IsComplete)) CheckRoom(list);
             if (await hits.PeekAsync(step) is not { } raw) return;
             var row = Table.Adopt(raw);
-            if (list.Additional.Count == 0 || !list.Additional.Contains(Table.Identity(row.Values))) await ReadAsync(list, row, why);
+            if (list.Additional?.Contains(Table.Identity(row.Values)) != true) await ReadAsync(list, row, why);
             // Only now, so that a row which could not be locked or read is tried again and not passed over.
             hits.Skip();
             why = RetrieveType.Next;
@@ -128,7 +128,7 @@ public abstract partial class Entity
     private Condition Entered(Occurrence occurrence, bool valuesToo) => Conditions.All(Model.Stored.Select(field =>
         occurrence.Profiles?.GetValueOrDefault(field) is { } profile ? Profile.Parse(field, profile)
         : !valuesToo || occurrence.Row is not null || field.Get(occurrence.Data) is not ({ } content and not "") || (FieldModel.Same(content, Model.Blank[field.Index]) && !occurrence.WasEntered(field)) ? null
-        : content is string text ? Profile.Parse(field, text) : Conditions.Compare(field, "=", content)));
+        : content is string text ? Profile.Parse(field, text) : Conditions.Equal(field, content)));
 
     /// <summary>Narrows a condition to the rows that belong in a list.</summary>
     private Condition Within(OccurrenceList list, Condition? where) => Conditions.All(where, Restriction,
@@ -167,7 +167,7 @@ public abstract partial class Entity
         var occurrence = list.Insert(index, Model.New());
         occurrence.Take(row);
         occurrence.Settle();
-        if (why is not (RetrieveType.Retrieve or RetrieveType.Next)) list.Additional.Add(Table.Identity(row.Values));
+        if (why is not (RetrieveType.Retrieve or RetrieveType.Next)) (list.Additional ??= []).Add(Table.Identity(row.Values));
         (RetrieveType, _reading) = (why, true);
         try { Require(await TriggerAsync(occurrence, static (entity, it) => entity.OnReadAsync(it)), "read"); }
         catch when (occurrence.Position > 0)

@@ -51,7 +51,7 @@ public abstract partial class Entity
         var written = await structure.Transaction.StepAsync(async () =>
         {
             var count = 0;
-            foreach (var entity in entities) count += await entity.StoreAsync(entity.List);
+            foreach (var entity in entities) count += await entity.StoreAsync(entity.List.All);
             return count;
         });
         foreach (var entity in entities)
@@ -90,7 +90,9 @@ public abstract partial class Entity
     /// <summary>The <c>delete</c> statement, for the <c>delete</c> and <c>deleteUp</c> triggers: deletes the row, following each relationship's rule.</summary>
     protected ValueTask<int> DeleteAsync(Occurrence occurrence) => Structure.Transaction.StepAsync(async () =>
     {
-        if (occurrence.Row is { } row && Updates) await Table.DeleteAsync(row, _inner.Where(inner => !inner.IsUp).Select(inner => inner.Link).OfType<Relationship>());
+        if (occurrence.Row is not { } row || !Updates) return 0;
+        Table.Logger.StoreStep("delete", 1, Name);
+        await Table.DeleteAsync(row, _inner.Where(inner => !inner.IsUp).Select(inner => inner.Link).OfType<Relationship>());
         return 0;
     });
 
@@ -101,14 +103,20 @@ public abstract partial class Entity
         if (!Updates) return 0;
         var (before, row) = (Model.Read(occurrence.Data), occurrence.Row);
         var values = Model.Version is null ? before : (object?[])before.Clone();
+        Table.Logger.StoreStep(row is null ? "insert" : "update", 1, Name);
         var written = row is null ? await Table.InsertAsync(values) : await Table.UpdateAsync(row, values);
         Keep(occurrence, before, written);
         return 0;
     }
 
-    /// <summary>Inserts a run of new occurrences in one statement. Only for an entity whose triggers and inner entities could not tell.</summary>
+    /// <summary>Whether nothing could tell if several occurrences are inserted at once, and only then those that are in them.</summary>
+    private bool InsertsInRuns => !IsUp && !(_writesItself ??= Overrides(nameof(OnWriteAsync))) && _inner.TrueForAll(inner => inner.IsUp
+        ? !inner.AndInner().Any(entity => entity.Updates) : inner.InsertsInRuns && !inner.AndInner().Any(entity => Array.Exists(Model.Upward, relationship => relationship.One == entity.Model)));
+
+    /// <summary>Inserts a run of new occurrences in one statement.</summary>
     private async ValueTask<int> InsertAsync(List<Occurrence> run)
     {
+        Table.Logger.StoreStep("insert", run.Count, Name);
         run.ForEach(FollowOuter);
         var before = run.Select(occurrence => Model.Read(occurrence.Data)).ToArray();
         var written = await Table.InsertAsync(Model.Version is null ? before : Array.ConvertAll(before, values => (object?[])values.Clone()));
@@ -151,19 +159,19 @@ public abstract partial class Entity
             foreach (var occurrence in list.All) await inner.CompleteAsync(occurrence.ListOf(inner));
     }
 
-    private async ValueTask<int> StoreAsync(OccurrenceList list)
+    private async ValueTask<int> StoreAsync(List<Occurrence> all)
     {
-        var (count, all) = (0, list.All);
-        var size = all.Count > 1 && Updates && !IsUp && _inner.Count == 0 && !(_writesItself ??= Overrides(nameof(OnWriteAsync))) ? Table.RowsPerInsert : 1;
+        var (count, size) = (0, all.Count > 1 && Updates && InsertsInRuns ? Table.RowsPerInsert : 1);
         for (var (at, fresh) = (0, 0); at < all.Count; at++)
         {
             for (fresh = Math.Max(fresh, at); size > 1 && fresh < at + size && fresh < all.Count && all[fresh] is { Row: null, IsModified: true };) fresh++;
             var occurrence = all[at];
-            if (fresh == at + size)
+            if (fresh - at > 1)
             {
-                var run = all.GetRange(at, size);
-                count += await GuardedAsync(occurrence, (entity, _) => entity.InsertAsync(run));
-                at += size - 1;
+                // A shorter run goes in powers of two, so that there are few shapes of statement.
+                var run = all.GetRange(at, fresh - at == size ? size : 1 << int.Log2(fresh - at));
+                count += await InsertWithInnerAsync(run);
+                at += run.Count - 1;
                 continue;
             }
             if (occurrence.IsRemoved)
@@ -173,19 +181,27 @@ public abstract partial class Entity
             }
             // A row is written after those that it refers to, and before those that refer to it.
             foreach (var inner in _inner)
-                if (inner.IsUp) count += await inner.StoreAsync(occurrence.ListOf(inner));
+                if (inner.IsUp) count += await inner.StoreAsync(occurrence.ListOf(inner).All);
             if (Updates && NeedsWrite(occurrence))
             {
                 FollowOuter(occurrence);
                 var isNew = occurrence.Row is null;
                 Require(await GuardedAsync(occurrence, static (entity, it) => entity.IsUp ? entity.OnWriteUpAsync(it) : entity.OnWriteAsync(it)), IsUp ? "writeUp" : "write");
                 occurrence.StoredSinceRead = true;
-                for (var i = 0; IsUp && isNew && i < Link!.Key.Length; i++) list.Outer!.Assign(Link.Foreign[i], Link.Foreign[i].Adopt(Link.Key[i].Get(occurrence.Data)));
+                for (var i = 0; IsUp && isNew && i < Link!.Key.Length; i++) occurrence.Outer!.Assign(Link.Foreign[i], Link.Foreign[i].Adopt(Link.Key[i].Get(occurrence.Data)));
                 count++;
             }
             foreach (var inner in _inner)
-                if (!inner.IsUp) count += await inner.StoreAsync(occurrence.ListOf(inner));
+                if (!inner.IsUp) count += await inner.StoreAsync(occurrence.ListOf(inner).All);
         }
+        return count;
+    }
+
+    private async ValueTask<int> InsertWithInnerAsync(List<Occurrence> run)
+    {
+        var count = await GuardedAsync(run[0], (entity, _) => entity.InsertAsync(run));
+        foreach (var inner in _inner)
+            if (!inner.IsUp) count += await inner.StoreAsync([.. run.SelectMany(occurrence => occurrence.ListOf(inner).All)]);
         return count;
     }
 

@@ -16,7 +16,9 @@ public abstract partial class Entity
     /// <summary><c>validateocc</c>: validates the current occurrence; with <paramref name="force"/> (<c>$occcheck</c>) even if it is unmodified.</summary>
     public async ValueTask<int> ValidateOccurrenceAsync(bool force = false)
     {
-        await ValidateAsync(List.Current, force);
+        var current = List.Current;
+        foreach (var inner in _inner) await inner.ValidateAsync(current.ListOf(inner));
+        await ValidateOwnAsync(current, force);
         return 0;
     }
 
@@ -55,7 +57,11 @@ public abstract partial class Entity
     {
         if (!IsWritten) return;
         foreach (var occurrence in list.All)
-            if (!occurrence.IsRemoved && !PassesPlainly(occurrence)) await ValidateAsync(occurrence, force: false);
+        {
+            if (occurrence.IsRemoved) continue;
+            foreach (var inner in _inner) await inner.ValidateAsync(occurrence.ListOf(inner));
+            if (!PassesPlainly(occurrence)) await ValidateOwnAsync(occurrence, force: false);
+        }
         if ((MinOccurrences == 0 && MaxOccurrences == 0) || (list.Outer is { } outer && !outer.AndInner().Any(occurrence => occurrence.IsModified))) return;
         await FetchAsync(list, Math.Max(MinOccurrences, MaxOccurrences + 1));
         var count = list.Items.Count(occurrence => !occurrence.IsEmpty);
@@ -66,9 +72,9 @@ public abstract partial class Entity
     /// <summary>The common case of a large store: a new occurrence that no trigger looks at, and that passes every declared check.</summary>
     private bool PassesPlainly(Occurrence occurrence)
     {
-        if (occurrence.Row is not null || _inner.Count > 0 || (_validatesKeys ??= Overrides(nameof(OnValidateKeyAsync))) ||
+        if (occurrence.Row is not null || (_validatesKeys ??= Overrides(nameof(OnValidateKeyAsync))) ||
             (_validatesFields ??= Overrides(nameof(OnValidateFieldAsync))) || (_validatesOccurrences ??= Overrides(nameof(OnValidateAsync)))) return false;
-        if (!occurrence.IsModified) return true;
+        if (!NeedsWrite(occurrence)) return true;
         FollowOuter(occurrence);
         foreach (var field in Model.All)
             if (field.HasChecks && field.Check(field.Get(occurrence.Data)) is not null) return false;
@@ -92,9 +98,8 @@ public abstract partial class Entity
         if (await RaiseAsync(problem)) throw problem.ToException(number);
     }
 
-    private async ValueTask ValidateAsync(Occurrence occurrence, bool force)
+    private async ValueTask ValidateOwnAsync(Occurrence occurrence, bool force)
     {
-        foreach (var inner in _inner) await inner.ValidateAsync(occurrence.ListOf(inner));
         if (!force && (!NeedsWrite(occurrence) || (occurrence.Validated is { } passed && !occurrence.Differs(passed)))) return;
         FollowOuter(occurrence);
         var next = 0;

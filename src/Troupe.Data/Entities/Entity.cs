@@ -11,6 +11,7 @@ public abstract partial class Entity
     private readonly List<Entity> _inner = [];
     private OccurrenceList? _outermost;
     private ComponentStructure? _structure;
+    private Table? _table;
 
     private protected Entity(EntityModel model) => (Model, Name, Locking) = (model, model.Name, model.Declared.Locking);
 
@@ -32,8 +33,8 @@ public abstract partial class Entity
     /// <summary>When its rows are locked.</summary>
     public Locking Locking { get; set; }
 
-    /// <summary>How many rows the hitlist grows by; from 1 to 1,000.</summary>
-    public int Step { get; set => field = Math.Clamp(value, 1, Hitlist.MaxStep); } = 10;
+    /// <summary>How many rows the hitlist grows by; from 1 to 1,000. By default it is the data source's, which is 10.</summary>
+    public int Step { get => field > 0 ? field : _table?.Options.Step ?? Hitlist.DefaultStep; set => field = Math.Clamp(value, 1, Hitlist.MaxStep); }
 
     /// <summary>The order in which rows are retrieved, such as <c>NAME desc, NR</c>. The primary key decides the rest.</summary>
     public string? OrderBy { get; set; }
@@ -68,7 +69,7 @@ public abstract partial class Entity
     internal ComponentStructure Structure => _structure ?? Outer?.Structure
         ?? throw new ComponentException(DataErrorNumber.InvalidEntity, $"{Name} is in no component. Add it with Entities.Add in the component's constructor.");
 
-    internal Table Table => field ??= Structure.TableOf(Model);
+    internal Table Table => _table ??= Structure.TableOf(Model);
 
     internal OccurrenceList List => Outer is null ? _outermost ??= new(this, null) : Outer.List.Current.ListOf(this);
 

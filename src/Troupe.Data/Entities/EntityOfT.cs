@@ -12,14 +12,14 @@ public class Entity<T>() : Entity(EntityModel.Of<T>()), IAsyncEnumerable<T> wher
     /// <summary><c>read where</c>: a condition that every retrieve and reconnect of this entity adds to its own.</summary>
     public Expression<Func<T, bool>>? Filter { get; set; }
 
-    private protected override Condition? Restriction => Filter is null ? null : LambdaCondition.Of(Model, Filter);
+    private protected override Condition? Restriction => Filter is null ? null : Translate(Filter);
 
     /// <summary><c>retrieve/e</c> of the rows for which a condition holds. Profiles apply too; values that were entered do not.</summary>
     /// <exception cref="ComponentException">-2: there are none.</exception>
-    public async ValueTask<int> RetrieveAsync(Expression<Func<T, bool>> where) => await RetrieveWhereAsync(LambdaCondition.Of(Model, where ?? throw new ArgumentNullException(nameof(where))));
+    public async ValueTask<int> RetrieveAsync(Expression<Func<T, bool>> where) => await RetrieveWhereAsync(Translate(where ?? throw new ArgumentNullException(nameof(where))));
 
     /// <summary><c>retrieve/a</c> of the rows for which a condition holds.</summary>
-    public async ValueTask<int> RetrieveAdditionalAsync(Expression<Func<T, bool>> where) => await AppendWhereAsync(LambdaCondition.Of(Model, where ?? throw new ArgumentNullException(nameof(where))));
+    public async ValueTask<int> RetrieveAdditionalAsync(Expression<Func<T, bool>> where) => await AppendWhereAsync(Translate(where ?? throw new ArgumentNullException(nameof(where))));
 
     /// <summary>Appends a new occurrence with these fields, and makes it current. Returns its position.</summary>
     public ValueTask<int> AddAsync(T data) => CreateAsync(-1, data ?? throw new ArgumentNullException(nameof(data)));
@@ -55,4 +55,7 @@ public class Entity<T>() : Entity(EntityModel.Of<T>()), IAsyncEnumerable<T> wher
             else if (occurrence.Position is > 0 and var position) index = position;
         }
     }
+
+    // Checked at once, so that a condition which the database cannot evaluate costs no occurrences.
+    private Condition Translate(LambdaExpression lambda) => Model.Declared.InDatabase ? Table.Checked(LambdaCondition.Of(Model, lambda)) : Conditions.All();
 }

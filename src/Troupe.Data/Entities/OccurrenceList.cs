@@ -16,7 +16,7 @@ internal sealed class OccurrenceList(Entity entity, Occurrence? outer)
     public Hitlist? Hitlist { get; set; }
 
     /// <summary>The rows that were added out of turn, which the hitlist must not bring again.</summary>
-    public HashSet<string> Additional { get; } = [];
+    public HashSet<string>? Additional { get; set; }
 
     public IReadOnlyList<Occurrence> Items
     {
@@ -96,7 +96,7 @@ internal sealed class OccurrenceList(Entity entity, Occurrence? outer)
         Drops++;
         if (keepHits) return;
         Removed.Clear();
-        Additional.Clear();
+        Additional = null;
         Hitlist = null;
     }
 }

@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Linq.Expressions;
 using System.Reflection;
 using System.Text.Json.Serialization;
 
@@ -14,7 +15,8 @@ public sealed class EntityModel
     {
         (Class, Declared) = (type, type.GetCustomAttribute<EntityAttribute>() ?? new());
         Name = Declared.Name?.ToUpperInvariant() ?? Spelling.UpperSnake(type.Name);
-        All = [.. Properties(type).Select((property, index) => new FieldModel(property, index))];
+        Row = Expression.Parameter(type, "t");
+        All = [.. Properties(type).Select((property, index) => new FieldModel(property, index, Row))];
         foreach (var field in All)
             if (!_byName.TryAdd(field.Name, field)) throw Unusable($"it has two fields called {field.Name}. Rename one");
         foreach (var field in All) _byName.TryAdd(field.JsonName, field);
@@ -38,6 +40,11 @@ public sealed class EntityModel
     internal Type Class { get; }
 
     internal EntityAttribute Declared { get; }
+
+    internal string TableName => Declared.Table ?? Name.ToLowerInvariant();
+
+    /// <summary>The row in every condition on its table.</summary>
+    internal ParameterExpression Row { get; }
 
     internal FieldModel[] All { get; }
 

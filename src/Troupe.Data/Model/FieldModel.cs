@@ -33,8 +33,9 @@ public sealed class FieldModel
     private readonly Func<Value, object?> _convert;
     private readonly Regex? _pattern;
 
-    internal FieldModel(PropertyInfo property, int index)
+    internal FieldModel(PropertyInfo property, int index, ParameterExpression row)
     {
+        Member = Expression.Property(row, property);
         (Property, Index, _declared) = (property, index, property.GetCustomAttribute<FieldAttribute>() ?? new());
         Name = Spelling.UpperSnake(property.Name);
         JsonName = property.GetCustomAttribute<JsonPropertyNameAttribute>()?.Name ?? JsonNamingPolicy.CamelCase.ConvertName(property.Name);
@@ -82,6 +83,9 @@ public sealed class FieldModel
     internal bool HasChecks => Required || MaxLength > 0 || _declared is not { MinLength: 0, Values: [] } || _pattern is not null;
 
     internal PropertyInfo Property { get; }
+
+    /// <summary>The field of <see cref="EntityModel.Row"/>.</summary>
+    internal MemberExpression Member { get; }
 
     internal int Index { get; }
 

@@ -22,10 +22,16 @@ internal sealed class ProcedureConnector : IConnector
                 : throw new ComponentException(ErrorNumber.CallOutFailed, $"The data source {source.Name} is SQLite, which has no stored procedures. Give {signature.Name} a source on PostgreSQL or SQL Server.");
             try
             {
+                var logger = Instance.Logger;
+                if (logger.IsOn()) logger.Request(source.Name, $"call {name}");
                 await using var connection = await source.OpenAsync();
                 // A procedure that commits by itself cannot run in a transaction.
                 await using var transaction = operation.Properties.GetValueOrDefault("transaction") == "none" ? null : await connection.BeginTransactionAsync(Turn.CancellationToken);
-                var answer = await call.RunAsync(sql => source.Command(connection, transaction, sql), Turn.CancellationToken);
+                var answer = await call.RunAsync(sql =>
+                {
+                    if (logger.IsOn()) logger.Statement(source.Name, IoLog.OneLine(sql));
+                    return source.Command(connection, transaction, sql);
+                }, Turn.CancellationToken);
                 if (transaction is not null) await transaction.CommitAsync();
                 return answer;
             }

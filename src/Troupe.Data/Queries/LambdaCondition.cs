@@ -3,27 +3,76 @@ using System.Linq.Expressions;
 
 namespace Troupe.Data;
 
-/// <summary>Turns a lambda over an entity's fields into a condition. Whatever does not depend on the row is evaluated now, and bound.</summary>
+/// <summary>A decimal that meets a computed value and not a column, so SQLite has no column to take its type from.</summary>
+internal sealed record Operand(decimal Number);
+
+/// <summary>
+/// Readies a lambda for linq2db. What does not depend on the row is evaluated now and bound: later steps of the hitlist must
+/// see the same values, and linq2db would write constants and the items of a list into the SQL.
+/// </summary>
 internal sealed class LambdaCondition(EntityModel model, ParameterExpression row) : ExpressionVisitor
 {
-    private static readonly Dictionary<ExpressionType, (string Sign, string Mirrored)> Signs = new()
+    private readonly List<object?> _values = [];
+
+    public static Condition Of(EntityModel model, LambdaExpression lambda)
     {
-        [ExpressionType.Equal] = ("=", "="),
-        [ExpressionType.NotEqual] = ("<>", "<>"),
-        [ExpressionType.LessThan] = ("<", ">"),
-        [ExpressionType.LessThanOrEqual] = ("<=", ">="),
-        [ExpressionType.GreaterThan] = (">", "<"),
-        [ExpressionType.GreaterThanOrEqual] = (">=", "<="),
+        var reader = new LambdaCondition(model, lambda.Parameters[0]);
+        var body = reader.Visit(lambda.Body)!;
+        return new($"{body}:{string.Join(',', reader._values.Select(value => value!.GetType().Name))}", [.. reader._values], slots => new Filler(slots, reader._values.Count).Visit(body));
+    }
+
+    public static ComponentException Unsupported(string what) => new(ErrorNumber.Unsupported,
+        $"The database cannot evaluate {what}. Use fields, values, operators and the members of text, numbers and dates, and test the rest in the read trigger.");
+
+    public override Expression? Visit(Expression? node) => node is null or LambdaExpression || UsesRow(node) ? base.Visit(node) : Evaluate(node) switch
+    {
+        (null or bool or Enum) and var constant => Expression.Constant(constant, node.Type),
+        decimal number => Bind(new Operand(number), node.Type),
+        var content => Bind(content, node.Type),
     };
 
-    private bool _sawRow;
+    protected override Expression VisitParameter(ParameterExpression node) => throw Unsupported($"{node} as a whole");
 
-    public static Condition Of(EntityModel model, LambdaExpression lambda) => new LambdaCondition(model, lambda.Parameters[0]).Translate(lambda.Body);
+    protected override Expression VisitLambda<T>(Expression<T> node) => throw Unsupported(Spelling.Excerpt(node.ToString()));
 
-    protected override Expression VisitParameter(ParameterExpression node)
+    // An enumeration is stored by name, so it can only be equal to a value or not.
+    protected override Expression VisitMember(MemberExpression node) => node.Member.Name == "HasValue" && Field(node.Expression) is { } nullable ? Compare(nullable, ExpressionType.NotEqual, null)
+        : node.Expression != row ? base.VisitMember(node)
+        : Field(node) is { Plain.IsEnum: false } field ? field.Member : throw Unsupported($"{node} other than with == or !=, since it is stored by name");
+
+    protected override Expression VisitBinary(BinaryExpression node)
     {
-        _sawRow |= node == row;
-        return node;
+        var mirrored = node.NodeType switch
+        {
+            ExpressionType.Equal or ExpressionType.NotEqual => node.NodeType,
+            ExpressionType.LessThan => ExpressionType.GreaterThan,
+            ExpressionType.LessThanOrEqual => ExpressionType.GreaterThanOrEqual,
+            ExpressionType.GreaterThan => ExpressionType.LessThan,
+            ExpressionType.GreaterThanOrEqual => ExpressionType.LessThanOrEqual,
+            _ => (ExpressionType?)null,
+        };
+        if (mirrored is null) return base.VisitBinary(node);
+        var (subject, sign, other) = UsesRow(node.Left) ? (node.Left, node.NodeType, node.Right) : (node.Right, mirrored.Value, node.Left);
+        if (Field(subject) is not { } field || (field.Plain.IsEnum && mirrored != node.NodeType)) return base.VisitBinary(node);
+        if (!UsesRow(other)) return Compare(field, sign, Evaluate(other));
+        return field.Plain.IsEnum && Field(other) is { } second && second.Plain == field.Plain ? Conditions.Compare(field.Member, sign, Expression.Convert(second.Member, typeof(object))) : base.VisitBinary(node);
+    }
+
+    protected override Expression VisitMethodCall(MethodCallExpression node)
+    {
+        var (name, parts) = (node.Method.Name, node.Arguments.Prepend(node.Object).OfType<Expression>().Where((part, i) => i < 2 || part is not ConstantExpression { Value: null or StringComparison.Ordinal }).ToList());
+        if (parts is not [var subject, var argument]) return base.VisitMethodCall(node);
+        // linq2db's own translation ignores case on SQLite.
+        if (name is "StartsWith" or "EndsWith" or "Contains" && subject.Type == typeof(string) && !UsesRow(argument))
+            return Expression.Call(((Func<string, string, bool>)Matches).Method, Visit(subject)!, Bind(new Pattern($"{Evaluate(argument)}", false, name != "StartsWith", name != "EndsWith"), typeof(string)));
+        if (name != "Contains" || UsesRow(subject) || subject.Type == typeof(string)) return base.VisitMethodCall(node);
+        var (items, field) = (((IEnumerable?)Evaluate(subject))?.Cast<object?>().ToList() ?? [], Field(argument));
+        if (items.Count > Bindings.Limit) throw new ComponentException(ErrorNumber.TooLarge, $"A list in a condition may have {Bindings.Limit} values. Select in several steps.");
+        var member = field?.Member ?? Visit(argument)!;
+        List<Expression> slots = [.. items.OfType<object>().Select(item => Bind(field is null && item is decimal number ? new Operand(number) : item, member.Type))];
+        Expression found = slots.Count == 0 ? Expression.Constant(false) : Expression.Call(typeof(Enumerable), name, [member.Type], Expression.NewArrayInit(member.Type, slots), member);
+        var isNull = Conditions.Compare(member, ExpressionType.Equal, Expression.Constant(null));
+        return items.Contains(null) ? Expression.OrElse(found, isNull) : Expression.AndAlso(found, Expression.Not(isNull));
     }
 
     // An array's Contains binds to the span overload, and a span cannot be evaluated.
@@ -35,59 +84,54 @@ internal sealed class LambdaCondition(EntityModel model, ParameterExpression row
         _ => Expression.Lambda<Func<object?>>(Expression.Convert(node, typeof(object))).Compile(preferInterpretation: true)(),
     };
 
-    private static object? Fit(FieldModel field, object? content) => field.Plain.IsEnum && content is not null ? Enum.ToObject(field.Plain, content) : content;
+    private static bool Matches(string text, string pattern) => throw new NotSupportedException($"Only the database matches {text} with {pattern}.");
+
+    private Expression Bind(object content, Type type)
+    {
+        _values.Add(content);
+        return Slots.At(_values.Count - 1, type);
+    }
+
+    private Expression Compare(FieldModel field, ExpressionType sign, object? content) => content is null
+        ? sign is ExpressionType.Equal or ExpressionType.NotEqual ? Conditions.Compare(field.Member, sign, Expression.Constant(null)) : Expression.Constant(false)
+        : Conditions.Compare(field.Member, sign, Bind(field.Plain.IsEnum ? Enum.ToObject(field.Plain, content) : content, typeof(object)));
 
     private bool UsesRow(Expression node)
     {
-        _sawRow = false;
-        Visit(node);
-        return _sawRow;
+        var finder = new Finder(row);
+        finder.Visit(node);
+        return finder.Found;
     }
 
     private FieldModel? Field(Expression? node) => node switch
     {
-        UnaryExpression { NodeType: ExpressionType.Convert } cast => Field(cast.Operand),
+        // A cast that drops a fraction is the database's to compute.
+        UnaryExpression { NodeType: ExpressionType.Convert } cast => Field(cast.Operand) is { } field && !(IsFraction(field.Plain) && !IsFraction(cast.Type)) ? field : null,
         MemberExpression member when member.Expression == row => model.StoredField(member.Member.Name),
         MemberExpression { Member.Name: "Value" } member => Field(member.Expression),
         _ => null,
     };
 
-    private Condition Translate(Expression node) => node switch
-    {
-        _ when !UsesRow(node) => Evaluate(node) is true ? Conditions.All() : Conditions.Any(),
-        BinaryExpression { NodeType: ExpressionType.AndAlso } both => Conditions.All(Translate(both.Left), Translate(both.Right)),
-        BinaryExpression { NodeType: ExpressionType.OrElse } either => Conditions.Any(Translate(either.Left), Translate(either.Right)),
-        UnaryExpression { NodeType: ExpressionType.Not } not => Conditions.Not(Translate(not.Operand)),
-        BinaryExpression comparison when Signs.TryGetValue(comparison.NodeType, out var signs) => Compare(comparison.Left, signs.Sign, comparison.Right) ?? Compare(comparison.Right, signs.Mirrored, comparison.Left),
-        MemberExpression { Member.Name: "HasValue" } member when Field(member.Expression) is { } field => Conditions.Compare(field, "<>", null),
-        MethodCallExpression call => Call(call),
-        _ => Field(node) is { } flag ? Conditions.Compare(flag, "=", true) : null,
-    } ?? throw new ComponentException(ErrorNumber.Unsupported,
-        $"The database cannot evaluate {Spelling.Excerpt(node.ToString())}. Compare fields with values, and use &&, ||, !, StartsWith, EndsWith, Contains and string.IsNullOrEmpty.");
+    private static bool IsFraction(Type type) => Type.GetTypeCode(Nullable.GetUnderlyingType(type) ?? type) is TypeCode.Single or TypeCode.Double or TypeCode.Decimal;
 
-    private Condition? Compare(Expression left, string sign, Expression right)
+    private sealed class Finder(ParameterExpression wanted) : ExpressionVisitor
     {
-        // An enumeration is stored by name, which does not order as its numbers do.
-        if (Field(left) is not { } field || (field.Plain.IsEnum && sign is not ("=" or "<>"))) return null;
-        if (!UsesRow(right)) return Conditions.Compare(field, sign, Fit(field, Evaluate(right)));
-        if (Field(right) is not { } other) return null;
-        Condition plain = bindings => $"{bindings.Column(field)} {(sign == "<>" ? "=" : sign)} {bindings.Column(other)}";
-        if (sign is not ("=" or "<>")) return plain;
-        var equal = Conditions.Any(plain, Conditions.All(Conditions.Compare(field, "=", null), Conditions.Compare(other, "=", null)));
-        return sign == "=" ? equal : Conditions.Not(equal);
+        public bool Found { get; private set; }
+
+        protected override Expression VisitParameter(ParameterExpression node)
+        {
+            Found |= node == wanted;
+            return node;
+        }
     }
 
-    private Condition? Call(MethodCallExpression call)
+    /// <summary>Moves the lambda's slots to their places in a statement, and gives each match the database's form.</summary>
+    private sealed class Filler(Slots slots, int count) : ExpressionVisitor
     {
-        var (name, parts) = (call.Method.Name, call.Arguments.Prepend(call.Object).OfType<Expression>().Where((part, i) => i < 2 || part is not ConstantExpression { Value: null or StringComparison.Ordinal }).ToList());
-        if (name == "IsNullOrEmpty" && parts is [var only] && Field(only) is { } text) return Profile.Parse(text, $"{Profile.Equal}");
-        if (parts is not [var subject, var argument]) return null;
-        if (name is "StartsWith" or "EndsWith" or "Contains" && Field(subject) is { } field && !UsesRow(argument))
-            return Conditions.Match(field, $"{(name == "StartsWith" ? "" : Profile.Any)}{Evaluate(argument)}{(name == "EndsWith" ? "" : Profile.Any)}");
-        if (name != "Contains" || UsesRow(subject) || Field(argument) is not { } member || Evaluate(subject) is not (IEnumerable items and not string)) return null;
-        var values = items.Cast<object?>().ToList();
-        return Conditions.Any(
-            bindings => values.Any(value => value is not null) ? $"{bindings.Column(member)} IN ({string.Join(", ", values.OfType<object>().Select(bindings.Add))})" : "1 = 0",
-            values.Contains(null) ? Conditions.Compare(member, "=", null) : Conditions.Any());
+        private readonly int _first = slots.Take(count);
+
+        protected override Expression VisitMethodCall(MethodCallExpression node) =>
+            node.Method.DeclaringType == typeof(Slots) ? Slots.At(_first + (int)((ConstantExpression)node.Arguments[0]).Value! - 1, node.Type)
+            : node.Method.DeclaringType == typeof(LambdaCondition) ? slots.Dialect.Match(Visit(node.Arguments[0]), Visit(node.Arguments[1])) : base.VisitMethodCall(node);
     }
 }

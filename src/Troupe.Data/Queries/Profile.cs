@@ -1,3 +1,5 @@
+using static System.Linq.Expressions.ExpressionType;
+
 namespace Troupe.Data;
 
 /// <summary>Retrieve profiles. Only the GOLD characters are special in one, so <c>*</c>, <c>%</c>, <c>_</c> and quotes match themselves.</summary>
@@ -48,9 +50,10 @@ public static class Profile
         var isPattern = text.AsSpan().ContainsAny(Any, One);
         if (sign != "=" && (isPattern || text.Length == 0))
             throw new ComponentException(ErrorNumber.InvalidArgument, $"In the profile of {field.Name}, {sign} needs a value without wildcards after it.");
-        var condition = text.Length == 0 ? Conditions.Any(field.Plain == typeof(string) ? [Conditions.Compare(field, "=", null), Conditions.Compare(field, "=", "")] : [Conditions.Compare(field, "=", null)])
+        var condition = text.Length == 0 ? Conditions.Any(field.Plain == typeof(string) ? [Conditions.Equal(field, null), Conditions.Equal(field, "")] : [Conditions.Equal(field, null)])
             : text.All(c => c == Any) ? Conditions.All()
-            : isPattern ? Conditions.Match(field, text) : Conditions.Compare(field, sign, Convert(field, text));
+            : isPattern ? Conditions.Match(field, text) : sign == "=" ? Conditions.Equal(field, Convert(field, text))
+            : Conditions.Compare(field, sign switch { "<" => LessThan, "<=" => LessThanOrEqual, ">" => GreaterThan, _ => GreaterThanOrEqual }, Convert(field, text));
         return negated ? Conditions.Not(condition) : condition;
     }
 

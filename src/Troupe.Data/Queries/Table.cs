@@ -1,3 +1,5 @@
+using Microsoft.Extensions.Logging;
+
 namespace Troupe.Data;
 
 /// <summary>A row as it was read: each field's value, and the key in the database's own form, which may be spelled otherwise.</summary>
@@ -10,22 +12,35 @@ internal sealed class Table
     private readonly Func<EntityModel, Table> _others;
     private readonly Session _session;
     private readonly TableSql _sql;
-    private readonly bool _creates;
-    private string? _insert, _insertMany;
+    private readonly DataSource _source;
+    private bool _creates;
+    private string? _insert;
+    private object?[]? _bound;
 
-    public Table(EntityModel model, Session session, Func<EntityModel, Table> others)
+    public Table(EntityModel model, Transaction transaction, Func<EntityModel, Table> others)
     {
-        (Model, _session, _others, _sql) = (model, session, others, new(model, session.Source.Dialect));
+        (Model, _others, _source) = (model, others, transaction.Source(model.Declared.Source));
+        (_session, _sql) = (transaction.Session(_source), TableSql.Of(model, Dialect, Options.DbOwner));
         _creates = model.Declared.CreateTable || (Options.CreateTables ?? Options.Connection is null);
+        if (Logger.IsOn()) Logger.Opened(model.Name, _sql.Name, _source.Name, string.Join(", ", model.Stored.Select(field => $"{field.Column} {field.Type.Kind}{(field.IsPrimaryKey ? " key" : "")}")));
     }
+
+    public ILogger Logger => _session.Logger;
 
     public EntityModel Model { get; }
 
-    public DataSourceOptions Options => _session.Source.Options;
+    public DataSourceOptions Options => _source.Options;
 
     public int RowsPerInsert => _sql.RowsPerInsert;
 
-    private Dialect Dialect => _session.Source.Dialect;
+    private Dialect Dialect => _source.Dialect;
+
+    /// <summary>Fails with -87 unless the database can evaluate the condition.</summary>
+    public Condition Checked(Condition where)
+    {
+        _sql.Count(new(Dialect), where);
+        return where;
+    }
 
     public string Identity(object?[] values) => string.Join('\x1F', Model.Primary.Select(field => FieldModel.Canonical(values[field.Index])));
 
@@ -44,16 +59,22 @@ internal sealed class Table
         return new(values, key);
     }
 
-    public async ValueTask<List<object?[]>> SelectAsync(Condition where, (FieldModel, bool)[] order, int limit, bool locking = false)
+    public async ValueTask<List<object?[]>> SelectAsync(Condition where, (FieldModel, bool)[] order, int limit)
     {
         await PrepareAsync();
         var bindings = new Bindings(Dialect);
-        return await _session.QueryAsync(_sql.Select(bindings, where, order, limit, locking), bindings.Values, locking && Dialect != Dialect.Sqlite, Model.Name);
+        var sql = _sql.Select(bindings, where, order, limit, locking: false);
+        Trace("select");
+        if (Logger.IsOn()) Logger.Clauses(Model.Name, IoLog.OneLine(string.Join('\n', sql.Split('\n').SkipWhile(line => line.Trim() is not ("WHERE" or "ORDER BY")))));
+        var rows = await _session.QueryAsync(sql, bindings.Values, writes: false, Model.Name);
+        Logger.Result(Model.Name, rows.Count);
+        return rows;
     }
 
     public async ValueTask<long> CountAsync(Condition where)
     {
         var bindings = new Bindings(Dialect);
+        Trace("count");
         return Value.From((await _session.QueryAsync(_sql.Count(bindings, where), bindings.Values, false, Model.Name))[0][0]).As<long>();
     }
 
@@ -63,6 +84,7 @@ internal sealed class Table
         if (locking) _session.Hold(LockName(row), Describe(row));
         await PrepareAsync();
         var bindings = new Bindings(Dialect);
+        Trace(locking ? "lock" : "fetch");
         var sql = _sql.Select(bindings, Conditions.Key(Model.Primary, row.Key), [], 1, locking);
         return await _session.QueryAsync(sql, bindings.Values, forWrite || (locking && Dialect != Dialect.Sqlite), Describe(row)) is [var raw] ? Adopt(raw) : null;
     }
@@ -78,15 +100,16 @@ internal sealed class Table
     {
         await PrepareAsync();
         if (Model.Version is { } version) values[version.Index] = "\"";
-        if (_insert is not null) return (await WriteAsync(_insert, Array.ConvertAll(_sql.Written, field => values[field.Index]), values, null))!;
-        var bindings = new Bindings(Dialect);
-        var sql = _sql.Insert(bindings, values);
-        // SQL Server's text depends on which values are null.
-        if (Dialect != Dialect.SqlServer) _insert = sql;
-        return (await WriteAsync(sql, bindings.Values, values, null))!;
+        var (written, bound) = (_sql.Written, _bound ??= new object?[_sql.Written.Length]);
+        for (var i = 0; i < bound.Length; i++) bound[i] = values[written[i].Index] ?? Dialect.Null(written[i]);
+        Trace("insert");
+        _insert ??= _sql.Insert(1);
+        if (_sql.ReadsBack) return (await WriteAsync(_insert, bound, values, null))!;
+        await _session.ExecuteAsync(_insert, bound, Model.Name);
+        return AsWritten(values);
     }
 
-    /// <summary>Inserts <see cref="RowsPerInsert"/> rows in one statement.</summary>
+    /// <summary>Inserts up to <see cref="RowsPerInsert"/> rows in one statement.</summary>
     public async ValueTask<StoredRow[]> InsertAsync(object?[][] rows)
     {
         await PrepareAsync();
@@ -96,16 +119,14 @@ internal sealed class Table
             if (Model.Version is { } version) values[version.Index] = "\"";
             foreach (var field in _sql.Written) bound[next++] = values[field.Index];
         }
-        _insertMany ??= _sql.Insert(rows.Length);
+        var sql = _sql.Insert(rows.Length);
+        Trace("insert");
         if (!_sql.ReadsBack)
         {
-            await _session.ExecuteAsync(_insertMany, bound, Model.Name);
+            await _session.ExecuteAsync(sql, bound, Model.Name);
             return Array.ConvertAll(rows, AsWritten);
         }
-        // The order of returned rows is not promised, so it decides only for a key that the database has padded or rounded.
-        var returned = (await _session.QueryAsync(_insertMany, bound, true, Model.Name)).ConvertAll(Adopt);
-        var byKey = returned.ToLookup(row => Identity(row.Values));
-        return [.. rows.Select((values, i) => byKey[Identity(values)].FirstOrDefault() ?? (returned.Count == rows.Length ? returned[i] : AsWritten(values)))];
+        return Pair(rows, (await _session.QueryAsync(sql, bound, true, Model.Name)).ConvertAll(Adopt));
     }
 
     public async ValueTask<StoredRow> UpdateAsync(StoredRow row, object?[] values)
@@ -119,6 +140,7 @@ internal sealed class Table
             changed.Add(version);
         }
         var bindings = new Bindings(Dialect);
+        Trace("update");
         return await WriteAsync(_sql.Update(bindings, changed, values, Conditions.Key(Model.Primary, row.Key), SameVersion(row)), bindings.Values, values, row) ?? throw Changed(row, gone: false);
     }
 
@@ -145,12 +167,44 @@ internal sealed class Table
             }
         }
         var bindings = new Bindings(Dialect);
+        Trace("delete");
         if (await _session.ExecuteAsync(_sql.Delete(bindings, Conditions.All(Conditions.Key(Model.Primary, row.Key), SameVersion(row))), bindings.Values, Describe(row)) == 0) throw Changed(row, gone: true);
         above.Remove(LockName(row));
     }
 
     public ComponentException Changed(StoredRow row, bool gone) =>
         new(DataErrorNumber.Changed, $"{Describe(row)} was {(gone ? "deleted" : "changed")} by another user after it was read. Retrieve or reload it, and try again.", new ItemList { ["ERROR"] = gone ? "2013" : "2012" });
+
+    private void Trace(string request)
+    {
+        if (Logger.IsOn()) Logger.Request(_source.Name, $"{request} {Model.Name}");
+    }
+
+    /// <summary>Finds each row among those returned. Their order is not promised, so it decides only for rows that the database has padded or rounded.</summary>
+    private StoredRow[] Pair(object?[][] rows, List<StoredRow> returned)
+    {
+        var (known, paired, taken) = (Array.Exists(Model.Primary, field => field.Generated) ? _sql.Written : Model.Primary, new StoredRow[rows.Length], new bool[returned.Count]);
+        bool Take(int row, int at)
+        {
+            if (taken[at]) return false;
+            foreach (var field in known)
+                if (!FieldModel.Same(rows[row][field.Index], returned[at].Values[field.Index])) return false;
+            paired[row] = returned[at];
+            return taken[at] = true;
+        }
+        for (var row = 0; row < rows.Length; row++)
+            if (row < returned.Count) Take(row, row);
+        for (var row = 0; row < rows.Length; row++)
+            for (var at = 0; paired[row] is null && at < returned.Count; at++) Take(row, at);
+        for (var (row, at) = (0, 0); row < rows.Length; row++)
+        {
+            if (paired[row] is not null) continue;
+            // A view or a trigger may take an insert and return nothing.
+            paired[row] = returned.Count == rows.Length ? returned[at = Array.IndexOf(taken, false, at)] : AsWritten(rows[row]);
+            at++;
+        }
+        return paired;
+    }
 
     private StoredRow AsWritten(object?[] values)
     {
@@ -163,9 +217,9 @@ internal sealed class Table
 
     private string LockName(StoredRow row) => $"{_sql.Name.ToUpperInvariant()}\x1F{Identity(row.Values)}";
 
-    private Condition? SameVersion(StoredRow row) => Model.Version is { } version && row.Values[version.Index] is string { Length: > 0 } read ? Conditions.Compare(version, "=", read) : null;
+    private Condition? SameVersion(StoredRow row) => Model.Version is { } version && row.Values[version.Index] is string { Length: > 0 } read ? Conditions.Equal(version, read) : null;
 
-    private ValueTask PrepareAsync() => _creates && !_session.Source.Created.ContainsKey(Model) && !_session.HasCreated(Model) ? _session.CreateAsync(Model, _sql.Create()) : default;
+    private ValueTask PrepareAsync() => (_creates = _creates && !_session.Source.Created.ContainsKey(Model)) && !_session.HasCreated(Model) ? _session.CreateAsync(Model, _sql.Create()) : default;
 
     private async ValueTask<StoredRow?> WriteAsync(string sql, IReadOnlyList<object?> bound, object?[] values, StoredRow? row)
     {

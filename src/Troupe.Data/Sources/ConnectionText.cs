@@ -1,8 +1,8 @@
 using System.Globalization;
-using System.Web;
 using Microsoft.Data.SqlClient;
 using Microsoft.Data.Sqlite;
 using Npgsql;
+using Troupe.Storage;
 
 namespace Troupe.Data;
 
@@ -17,7 +17,7 @@ internal static class ConnectionText
         catch (ComponentException) { return false; }
     }
 
-    public static (Dialect Dialect, string ConnectionString) Parse(string text, string? source = null)
+    public static (Dialect Dialect, string ConnectionString) Parse(string text, string? source = null, string? origin = null)
     {
         try
         {
@@ -25,7 +25,7 @@ internal static class ConnectionText
             string[] path = [.. rest.Split('|', 3), "", ""];
             return scheme switch
             {
-                "POSTGRES" or "POSTGRESQL" => Postgres(rest.StartsWith("//", StringComparison.Ordinal) ? Url(text.Trim()) : new(rest)),
+                "POSTGRES" or "POSTGRESQL" => Postgres(PostgresAddress.Parse(rest.StartsWith("//", StringComparison.Ordinal) ? text.Trim() : rest)),
                 "PGS" => Postgres(PostgresPath(path)),
                 "SQLITE" => Sqlite(rest),
                 "SLE" => Sqlite(path[0].Trim().Replace('\\', Path.DirectorySeparatorChar)),
@@ -34,9 +34,10 @@ internal static class ConnectionText
                 _ => throw new FormatException(),
             };
         }
-        catch (Exception e) when (e is FormatException or ArgumentException or KeyNotFoundException or OverflowException or InvalidCastException)
+        catch (Exception e) when (e is ComponentException or FormatException or ArgumentException or KeyNotFoundException or OverflowException or InvalidCastException)
         {
-            throw new ComponentException(ErrorNumber.InvalidPath, $"The connection{(source is null ? "" : $" of the data source {source}")} is malformed, or is to a database that is not supported. {Forms}");
+            throw new ComponentException(ErrorNumber.InvalidPath, $"{(origin is null ? "The" : $"{origin}: the")} connection{(source is null ? "" : $" of the data source {source}")} " +
+                $"{(text is [_, _, _, ':', ..] && text[..3].All(char.IsAsciiLetterOrDigit) && text[..3].ToUpperInvariant() is not ("PGS" or "MSS" or "SLE") and var driver ? $"needs the driver {driver}, which is not supported" : "is malformed")}. {Forms}");
         }
     }
 
@@ -50,21 +51,6 @@ internal static class ConnectionText
         // Trying for it prints to the console on a machine without Kerberos.
         if (!builder.ShouldSerialize("GSS Encryption Mode")) builder.GssEncryptionMode = GssEncryptionMode.Disable;
         return (Dialect.Postgres, builder.ConnectionString);
-    }
-
-    private static NpgsqlConnectionStringBuilder Url(string text)
-    {
-        var url = new Uri(text);
-        var builder = new NpgsqlConnectionStringBuilder { Host = url.DnsSafeHost, Port = url.Port > 0 ? url.Port : 5432 };
-        var login = url.UserInfo.Split(':', 2);
-        if (login[0].Length > 0) builder.Username = Uri.UnescapeDataString(login[0]);
-        if (login.Length > 1) builder.Password = Uri.UnescapeDataString(login[1]);
-        if (url.AbsolutePath.Length > 1) builder.Database = Uri.UnescapeDataString(url.AbsolutePath[1..]);
-        var query = HttpUtility.ParseQueryString(url.Query);
-        foreach (var name in query.AllKeys)
-            builder[name switch { null => throw new FormatException(), "user" => "Username", "dbname" => "Database", "sslrootcert" => "Root Certificate", "sslcert" => "SSL Certificate", "connect_timeout" => "Timeout", _ => name.Replace('_', ' ') }] =
-                name == "sslmode" ? query[name]!.Replace("-", "", StringComparison.Ordinal) : query[name];
-        return builder;
     }
 
     // [host[:port]:]database, with / allowed for the last colon.

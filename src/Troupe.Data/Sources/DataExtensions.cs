@@ -16,10 +16,13 @@ public static class DataExtensions
         {
             var (source, at) = (sources.Declare(name), $"data-sources.{name}");
             source.Connection = configuration.GetText($"{at}.connection", source.Connection, secret: true);
+            source.Origin = configuration.Effective.First(setting => setting.Name.Equals($"{at}.connection", StringComparison.OrdinalIgnoreCase)).Source is not "default" and var origin ? origin : source.Origin;
             if (source.Connection is null && !DataSources.IsDefault(name)) throw configuration.Problem($"{at}.connection", "is missing");
             // An assignment file names paths that this node may never use, so those are checked at their first use.
-            if (source.Connection is not (null or [_, _, _, ':', ..]) && !ConnectionText.IsValid(source.Connection)) throw new FormatException($"{at}.connection is malformed. {ConnectionText.Forms}");
+            if (source.Connection is not (null or [_, _, _, ':', ..]) && !ConnectionText.IsValid(source.Connection)) throw new FormatException($"{source.Origin}: {at}.connection is malformed. {ConnectionText.Forms}");
             if (configuration.GetText($"{at}.create-tables") is not null) source.CreateTables = configuration.GetFlag($"{at}.create-tables");
+            source.CreateFile = configuration.GetFlag($"{at}.create-file", source.CreateFile);
+            source.Step = configuration.GetNumber($"{at}.step", source.Step, 1, Hitlist.MaxStep);
             source.DbOwner = configuration.GetText($"{at}.dbowner", source.DbOwner);
             source.LockWait = configuration.GetDuration($"{at}.lock-wait", source.LockWait);
             source.Lease = configuration.GetDuration($"{at}.lease", source.Lease);
@@ -39,7 +42,7 @@ public static class DataExtensions
     {
         ArgumentException.ThrowIfNullOrWhiteSpace(name);
         var source = Sources(options).Declare(name);
-        source.Connection = connection;
+        (source.Connection, source.Origin) = (connection, null);
         configure?.Invoke(source);
         if (source.Connection is not null) _ = ConnectionText.Parse(source.Connection);
         return DataSource.HasUsableTimes(source) ? options : throw new ComponentException(ErrorNumber.InvalidArgument, $"In the data source {name}, {DataSource.UsableTimes}");

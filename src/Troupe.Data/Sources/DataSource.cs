@@ -17,7 +17,7 @@ internal sealed class DataSource : IDisposable
     public DataSource(string name, DataSourceOptions options, string connection)
     {
         (Name, Options) = (name, options);
-        (Dialect, _connectionString) = ConnectionText.Parse(connection, name);
+        (Dialect, _connectionString) = ConnectionText.Parse(connection, name, options.Origin);
         Holders = Holders.Of(_connectionString);
         if (Dialect == Dialect.Postgres) _postgres = NpgsqlDataSource.Create(_connectionString);
     }
@@ -44,6 +44,8 @@ internal sealed class DataSource : IDisposable
         try
         {
             var isNewFile = connection is SqliteConnection && !File.Exists(connection.DataSource);
+            if (isNewFile && !Options.CreateFile) throw new FileNotFoundException($"The file {connection.DataSource} does not exist, and create-file is off");
+            if (isNewFile) Directory.CreateDirectory(Path.GetDirectoryName(connection.DataSource)!);
             await connection.OpenAsync();
             if (!isNewFile) return connection;
             // A user's own file keeps the journal mode that it has.
@@ -51,10 +53,10 @@ internal sealed class DataSource : IDisposable
             await command.ExecuteNonQueryAsync();
             return connection;
         }
-        catch (Exception e) when (e is DbException or InvalidOperationException or TimeoutException or System.Net.Sockets.SocketException)
+        catch (Exception e) when (e is DbException or InvalidOperationException or TimeoutException or IOException or UnauthorizedAccessException or System.Net.Sockets.SocketException)
         {
             await connection.DisposeAsync();
-            throw new ComponentException(ErrorNumber.DatabaseUnavailable, $"The data source {Name} cannot be reached: {e.Message.TrimEnd('.')}. Check that it runs, and its connection setting.", innerException: e);
+            throw new ComponentException(ErrorNumber.DatabaseUnavailable, $"The data source {Name} cannot be reached: {e.Message.TrimEnd('.')}. Check that it runs, and its connection setting{(Options.Origin is null ? "" : $" ({Options.Origin})")}.", innerException: e);
         }
     }
 

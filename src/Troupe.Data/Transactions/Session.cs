@@ -1,24 +1,29 @@
 using System.Data;
 using System.Data.Common;
 using System.Text;
+using Microsoft.Extensions.Logging;
 
 namespace Troupe.Data;
 
 /// <summary>One instance's use of one data source. It holds a connection only while it has a transaction.</summary>
-internal sealed class Session(Transaction owner, DataSource source)
+internal sealed class Session(Transaction owner, DataSource source, ILogger logger)
 {
     private const string Savepoint = "troupe_step";
-    private const int MaxCommands = 64;
-    private readonly Dictionary<string, DbCommand> _commands = [];
+    // Each mark of a call chain is a lock in the database's shared memory.
+    private const int MaxCommands = 64, MaxChains = 256;
+    // Statements of one shape are one string, so their text need not be hashed.
+    private readonly Dictionary<string, DbCommand> _commands = new(ReferenceEqualityComparer.Instance);
+    private readonly HashSet<long> _chains = [];
     private readonly HashSet<string> _locks = [];
     private readonly List<string> _locksOfStep = [];
     private readonly HashSet<EntityModel> _created = [];
     private DbConnection? _connection;
     private DbTransaction? _transaction;
-    private bool _inStep, _begunInStep, _isWriter;
-    private int _lockWait = -1;
+    private bool _inStep, _begunInStep, _saved, _isWriter, _committed;
 
     public DataSource Source => source;
+
+    public ILogger Logger => logger;
 
     public bool IsOpen => _transaction is not null || _locks.Count > 0;
 
@@ -78,11 +83,22 @@ internal sealed class Session(Transaction owner, DataSource source)
         source.Created[model] = true;
     }
 
+    /// <summary>Lets the callees of a new call chain see that this transaction is in it. False if the transaction was lost.</summary>
+    public async ValueTask<bool> FollowChainAsync()
+    {
+        try
+        {
+            if (_transaction is not null && !_chains.Contains(owner.Chain)) await JoinChainAsync(0);
+            return true;
+        }
+        catch (Exception e) when (e is DbException or InvalidOperationException) { return false; }
+    }
+
     /// <summary>Keeps or undoes what the step did. False if the transaction was lost with earlier work in it.</summary>
     public async ValueTask<bool> EndStepAsync(bool keep)
     {
-        var (inStep, begun) = (_inStep, _begunInStep);
-        _inStep = _begunInStep = false;
+        var (inStep, begun, saved) = (_inStep, _begunInStep, _saved);
+        _inStep = _begunInStep = _saved = false;
         if (!keep) _locksOfStep.ForEach(Free);
         _locksOfStep.Clear();
         _created.Clear();
@@ -91,8 +107,9 @@ internal sealed class Session(Transaction owner, DataSource source)
         {
             if (begun && !keep) Close();
             if (begun) return true;
+            // SQL Server would go back to an earlier step's savepoint of this name.
+            if (!saved) throw new InvalidOperationException("The step has no savepoint.");
             if (!keep) await _transaction!.RollbackAsync(Savepoint);
-            if (!keep) _lockWait = -1;
             await _transaction!.ReleaseAsync(Savepoint);
             return true;
         }
@@ -107,7 +124,10 @@ internal sealed class Session(Transaction owner, DataSource source)
     {
         try
         {
-            if (_transaction is not null) await _transaction.CommitAsync();
+            if (_transaction is null) return;
+            logger.Request(source.Name, "commit");
+            await _transaction.CommitAsync();
+            _committed = true;
         }
         catch (DbException e) when (source.Dialect.Classify(e).Number is ErrorNumber.DatabaseUnavailable or ErrorNumber.Timeout)
         {
@@ -135,10 +155,12 @@ internal sealed class Session(Transaction owner, DataSource source)
     {
         foreach (var command in _commands.Values) command.Dispose();
         _commands.Clear();
+        _chains.Clear();
+        if (_transaction is not null && !_committed) logger.Request(source.Name, "rollback");
         try { _transaction?.Dispose(); }
         catch (Exception e) when (e is DbException or InvalidOperationException) { } // The server rolls back what a broken connection leaves.
         _connection?.Dispose();
-        (_transaction, _connection, _lockWait) = (null, null, -1);
+        (_transaction, _connection, _committed) = (null, null, false);
         source.Holders.Open.TryRemove(this, out _);
         if (_isWriter) source.Holders.Writer.Release();
         _isWriter = false;
@@ -154,6 +176,7 @@ internal sealed class Session(Transaction owner, DataSource source)
     {
         try
         {
+            if (logger.IsOn()) logger.Statement(source.Name, IoLog.OneLine(sql));
             if (!writes && _transaction is null)
             {
                 await using var connection = await source.OpenAsync();
@@ -186,16 +209,14 @@ internal sealed class Session(Transaction owner, DataSource source)
 
     private DbCommand Bind(DbCommand command, IReadOnlyList<object?> values)
     {
-        for (var i = 0; i < values.Count; i++)
+        var (parameters, dialect, count) = (command.Parameters, source.Dialect, values.Count);
+        for (var i = parameters.Count; i < count; i++)
         {
-            if (i == command.Parameters.Count)
-            {
-                var parameter = command.CreateParameter();
-                parameter.ParameterName = $"@p{i}";
-                command.Parameters.Add(parameter);
-            }
-            source.Dialect.Bind(command.Parameters[i], values[i]);
+            var parameter = command.CreateParameter();
+            parameter.ParameterName = Slots.Name(i);
+            parameters.Add(parameter);
         }
+        for (var i = 0; i < count; i++) dialect.Bind(parameters[i], values[i]);
         return command;
     }
 
@@ -204,16 +225,24 @@ internal sealed class Session(Transaction owner, DataSource source)
         // A holder in this call chain cannot commit before this call ends, so waiting for it is pointless.
         var wait = source.Holders.Open.Any(other => other.Key != this && other.Key.Owner.Chain == owner.Chain) ? 0 : (int)source.Options.LockWait.TotalMilliseconds;
         (_inStep, _begunInStep) = (true, _transaction is null);
-        if (_transaction is not null) await _transaction.SaveAsync(Savepoint);
+        if (_transaction is not null)
+        {
+            // Before the savepoint, so that the mark outlasts a step that fails.
+            await JoinChainAsync(wait);
+            await _transaction.SaveAsync(Savepoint);
+            _saved = true;
+        }
         else
         {
             try
             {
                 if (source.Dialect == Dialect.Sqlite && !(_isWriter = await source.Holders.Writer.WaitAsync(wait)))
                     throw new ComponentException(DataErrorNumber.Locked, $"Another instance has stored in the data source {source.Name} and not committed, and SQLite has one writer at a time. Commit soon after a store.");
+                logger.Request(source.Name, "begin");
                 _connection = await source.OpenAsync();
                 _transaction = await _connection.BeginTransactionAsync();
                 source.Holders.Open[this] = true;
+                await JoinChainAsync(wait);
             }
             catch
             {
@@ -222,9 +251,13 @@ internal sealed class Session(Transaction owner, DataSource source)
                 throw;
             }
         }
-        if (wait == _lockWait || source.Dialect.LockWait(wait) is not { } setting) return;
-        await using var command = source.Command(_connection!, _transaction, setting);
-        await command.ExecuteNonQueryAsync();
-        _lockWait = wait;
+    }
+
+    private async ValueTask JoinChainAsync(int wait)
+    {
+        if (_chains.Count < MaxChains) _chains.Add(owner.Chain);
+        if (source.Dialect.JoinChain(_chains.Contains(owner.Chain) ? owner.Chain : null, wait) is not var (sql, values)) return;
+        await using var command = source.Command(_connection!, _transaction, sql);
+        await Bind(command, values).ExecuteNonQueryAsync();
     }
 }

@@ -5,7 +5,8 @@ internal sealed class Transaction(Func<InstanceContext> instance, Func<TurnConte
 {
     // Stored with the instance while work is open, so that its next life can tell the caller.
     private const string MarkMap = "troupe.data", MarkKey = "uncommitted";
-    private readonly Dictionary<string, Session> _sessions = new(StringComparer.OrdinalIgnoreCase);
+    // By database and not by name: two transactions of one instance in one database would lock each other out.
+    private readonly Dictionary<Holders, Session> _sessions = [];
     private readonly List<Action> _undo = [];
     private readonly Lock _lock = new();
     private ITimer? _lease;
@@ -29,9 +30,11 @@ internal sealed class Transaction(Func<InstanceContext> instance, Func<TurnConte
 
     private bool IsDurable => instance().IsStored;
 
-    public Session Session(string name)
+    public DataSource Source(string name) => DataSources.Of(instance()).Get(name, instance().Logger);
+
+    public Session Session(DataSource source)
     {
-        lock (_lock) return _sessions.TryGetValue(name = DataSources.Canonical(name), out var session) ? session : _sessions[name] = new(this, DataSources.Of(instance()).Get(name, instance().Logger));
+        lock (_lock) return _sessions.TryGetValue(source.Holders, out var session) ? session : _sessions[source.Holders] = new(this, source, instance().Logger);
     }
 
     /// <summary>Has a change to the component undone if the running step fails.</summary>
@@ -65,7 +68,7 @@ internal sealed class Transaction(Func<InstanceContext> instance, Func<TurnConte
     public async ValueTask<int> EndAsync(bool commit, string? source)
     {
         if (InStep) throw new ComponentException(ErrorNumber.Unsupported, "A trigger cannot commit or roll back in the middle of a statement. Do it after the statement.");
-        List<Session> sessions = source is null ? [.. _sessions.Values] : [Session(source)];
+        List<Session> sessions = source is null ? [.. _sessions.Values] : [Session(Source(source))];
         if (!commit && source is null) _lostBecause = null;
         await EnterAsync();
         try
@@ -86,10 +89,21 @@ internal sealed class Transaction(Func<InstanceContext> instance, Func<TurnConte
     {
         if (InStep) return;
         await EnterAsync();
-        Leave();
+        try
+        {
+            var lost = false;
+            foreach (var session in _sessions.Values) lost |= !await session.FollowChainAsync();
+            if (lost) Lose("the database ended its transaction");
+            ThrowIfLost();
+        }
+        finally { Leave(); }
     }
 
-    public void AfterOperation() => Mark();
+    public ValueTask AfterOperationAsync()
+    {
+        Mark();
+        return default;
+    }
 
     public void Dispose()
     {
