@@ -10,8 +10,14 @@ namespace Troupe.Benchmarks;
 /// <summary>The first screen of a large table against a small one, and a store against plain ADO.NET.</summary>
 internal static class DataBenchmark
 {
-    private const int Small = 1000, Large = 1_000_000, Stored = 10_000, Rounds = 12;
-    private const string Columns = "(nr bigint PRIMARY KEY, name text, stock integer)";
+    private const int Small = 1000, Large = 1_000_000, Stored = 10_000, Rounds = 6;
+    private const string Columns = "name text, stock integer";
+
+    private static readonly (StoreKind, string)[] Kinds =
+    [
+        (StoreKind.Plain, "of a plain entity"), (StoreKind.Trigger, "through a write trigger"), (StoreKind.Inner, $"of an outer entity with {Shelf.Parts} inner ones each"),
+        (StoreKind.Generated, "with generated keys"), (StoreKind.Trigger | StoreKind.Inner | StoreKind.Generated, "with all three"),
+    ];
 
     public static async Task RunAsync()
     {
@@ -29,18 +35,24 @@ internal static class DataBenchmark
         var shelf = node.Instance<Shelf>("bench");
         await using var connection = connect();
         await connection.OpenAsync();
-        await ExecuteAsync(connection, $"CREATE TABLE article {Columns}");
+        await ExecuteAsync(connection, $"CREATE TABLE article (nr bigint PRIMARY KEY, {Columns})");
+        await ExecuteAsync(connection, $"CREATE TABLE numbered (nr {(connection is SqliteConnection ? "integer" : "bigint GENERATED ALWAYS AS IDENTITY")} PRIMARY KEY, {Columns})");
+        await ExecuteAsync(connection, $"CREATE TABLE part (article_nr bigint, nr bigint, {Columns}, PRIMARY KEY (article_nr, nr))");
 
-        List<(double Plain, double Entities)> stores = [];
-        for (var round = 0; round < Rounds; round++)
+        foreach (var (kind, label) in Kinds)
         {
-            var plain = await InsertAsync(connection);
-            await ExecuteAsync(connection, "DELETE FROM article");
-            stores.Add((plain, await shelf.StoreAsync(Stored)));
-            await ExecuteAsync(connection, "DELETE FROM article");
+            List<(double Plain, double Entities)> stores = [];
+            // The compiler takes a few seconds to optimise both sides, however few rounds fit in them.
+            for (var began = Stopwatch.GetTimestamp(); stores.Count < Rounds || Stopwatch.GetElapsedTime(began).TotalSeconds < 3;)
+            {
+                var plain = await InsertAsync(connection, kind);
+                await EmptyAsync(connection);
+                stores.Add((plain, await shelf.StoreAsync(kind, Stored)));
+                await EmptyAsync(connection);
+            }
+            var (ado, entities) = (stores.Min(round => round.Plain), stores.Min(round => round.Entities));
+            Console.WriteLine($"{database}: storing {Stored:N0} occurrences {label} takes {entities:F0} ms, and prepared ADO.NET inserts {ado:F0} ms: {entities / ado:F2}x (best of {stores.Count})");
         }
-        var (ado, entities) = (stores.Min(round => round.Plain), stores.Min(round => round.Entities));
-        Console.WriteLine($"{database}: storing {Stored:N0} occurrences takes {entities:F0} ms, and prepared ADO.NET inserts {ado:F0} ms: {entities / ado:F2}x (best of {Rounds})");
 
         List<double[]> screens = [];
         foreach (var (from, to) in new[] { (1, Small), (Small + 1, Large) })
@@ -59,56 +71,107 @@ internal static class DataBenchmark
         await command.ExecuteNonQueryAsync();
     }
 
-    private static async Task<double> InsertAsync(DbConnection connection)
+    private static async Task EmptyAsync(DbConnection connection)
     {
+        await using var count = connection.CreateCommand();
+        count.CommandText = "SELECT (SELECT COUNT(*) FROM article) + (SELECT COUNT(*) FROM numbered) + (SELECT COUNT(*) FROM part)";
+        if (await count.ExecuteScalarAsync() is not (long)Stored) throw new InvalidOperationException($"A round did not store {Stored} rows.");
+        await ExecuteAsync(connection, connection is SqliteConnection ? "DELETE FROM article; DELETE FROM numbered; DELETE FROM part" : "TRUNCATE article, numbered, part");
+    }
+
+    /// <summary>The same rows, one to a statement. Like the entities, it learns each generated key.</summary>
+    private static async Task<double> InsertAsync(DbConnection connection, StoreKind kind)
+    {
+        var (generated, parts) = (kind.HasFlag(StoreKind.Generated), kind.HasFlag(StoreKind.Inner) ? Shelf.Parts : 0);
+        var names = Enumerable.Range(0, Stored / (parts + 1)).Select(nr => $"Article {nr}").ToList();
         var started = Stopwatch.GetTimestamp();
         await using var transaction = await connection.BeginTransactionAsync();
-        await using var command = connection.CreateCommand();
-        (command.Transaction, command.CommandText) = (transaction, "INSERT INTO article (nr, name, stock) VALUES (@p0, @p1, @p2)");
-        foreach (var value in new object[] { 0L, "", 0 })
+        await using var outer = generated ? await PrepareAsync(transaction, "INSERT INTO numbered (name, stock) VALUES (@p0, @p1) RETURNING nr", "", 0)
+            : await PrepareAsync(transaction, "INSERT INTO article (name, stock, nr) VALUES (@p0, @p1, @p2)", "", 0, 0L);
+        await using var inner = await PrepareAsync(transaction, "INSERT INTO part (name, stock, article_nr, nr) VALUES (@p0, @p1, @p2, @p3)", "", 0, 0L, 0L);
+        for (var i = 0; i < names.Count; i++)
+        {
+            (outer.Parameters[0].Value, outer.Parameters[1].Value) = (names[i], 1);
+            var key = generated ? await outer.ExecuteScalarAsync() : outer.Parameters[2].Value = i + 1L;
+            if (!generated) await outer.ExecuteNonQueryAsync();
+            for (long nr = 1; nr <= parts; nr++)
+            {
+                (inner.Parameters[0].Value, inner.Parameters[1].Value, inner.Parameters[2].Value, inner.Parameters[3].Value) = (names[i], 1, key, nr);
+                await inner.ExecuteNonQueryAsync();
+            }
+        }
+        await transaction.CommitAsync();
+        return Stopwatch.GetElapsedTime(started).TotalMilliseconds;
+    }
+
+    private static async Task<DbCommand> PrepareAsync(DbTransaction transaction, string sql, params object[] samples)
+    {
+        var command = transaction.Connection!.CreateCommand();
+        (command.Transaction, command.CommandText) = (transaction, sql);
+        foreach (var value in samples)
         {
             var parameter = command.CreateParameter();
             (parameter.ParameterName, parameter.Value) = ($"@p{command.Parameters.Count}", value);
             command.Parameters.Add(parameter);
         }
         await command.PrepareAsync();
-        for (long nr = 1; nr <= Stored; nr++)
-        {
-            (command.Parameters[0].Value, command.Parameters[1].Value, command.Parameters[2].Value) = (nr, $"Article {nr}", 1);
-            await command.ExecuteNonQueryAsync();
-        }
-        await transaction.CommitAsync();
-        return Stopwatch.GetElapsedTime(started).TotalMilliseconds;
+        return command;
     }
 }
 
-[Entity]
-internal sealed class Article
-{
-    [Key]
-    public long Nr { get; set; }
+[Flags]
+internal enum StoreKind { Plain = 0, Trigger = 1, Inner = 2, Generated = 4 }
 
+internal abstract class Stocked
+{
     public string? Name { get; set; }
 
     public int Stock { get; set; }
 }
 
+[Entity]
+internal sealed class Article : Stocked
+{
+    [Key]
+    public long Nr { get; set; }
+}
+
+[Entity]
+internal sealed class Numbered : Stocked
+{
+    [Key, Field(Generated = true)]
+    public long Nr { get; set; }
+}
+
+[Entity]
+internal sealed class Part : Stocked
+{
+    [Key, References(typeof(Article)), References(typeof(Numbered))]
+    public long ArticleNr { get; set; }
+
+    [Key]
+    public long Nr { get; set; }
+}
+
+internal sealed class Stamping<T> : Entity<T> where T : Stocked, new()
+{
+    protected override ValueTask<int> OnWriteAsync(Occurrence occurrence)
+    {
+        Current.Stock = 1;
+        return WriteAsync(occurrence);
+    }
+}
+
 internal sealed class Shelf : DataComponent
 {
+    public const int Parts = 4;
     private const int Screens = 501;
     private readonly Entity<Article> _articles;
+    private readonly Dictionary<StoreKind, Entity> _kinds = [];
 
     public Shelf() => _articles = Entities.Add<Article>();
 
-    public async Task<double> StoreAsync(int count)
-    {
-        _articles.Clear();
-        for (var nr = 1; nr <= count; nr++) await _articles.AddAsync(new() { Nr = nr, Name = $"Article {nr}", Stock = 1 });
-        var started = Stopwatch.GetTimestamp();
-        await Entities.StoreAsync();
-        await Entities.CommitAsync();
-        return Stopwatch.GetElapsedTime(started).TotalMilliseconds;
-    }
+    public Task<double> StoreAsync(StoreKind kind, int count) => kind.HasFlag(StoreKind.Generated) ? TimeAsync<Numbered>(kind, count, _ => new()) : TimeAsync<Article>(kind, count, nr => new() { Nr = nr });
 
     public async Task<double[]> FirstScreenAsync()
     {
@@ -122,5 +185,25 @@ internal sealed class Shelf : DataComponent
             (times[i], sizes[i]) = (Stopwatch.GetElapsedTime(started).TotalMicroseconds, GC.GetTotalAllocatedBytes(precise: true) - allocated);
         }
         return [times.Order().ElementAt(Screens / 2), sizes.Order().ElementAt(Screens / 2)];
+    }
+
+    private async Task<double> TimeAsync<T>(StoreKind kind, int count, Func<long, T> make) where T : Stocked, new()
+    {
+        Entity<TRow> Declare<TRow>() where TRow : Stocked, new() => kind.HasFlag(StoreKind.Trigger) ? new Stamping<TRow>() : new Entity<TRow>();
+        var outer = (Entity<T>)(_kinds.GetValueOrDefault(kind) ?? (_kinds[kind] = Entities.Add(Declare<T>())));
+        var inner = kind.HasFlag(StoreKind.Inner) ? (Entity<Part>)(outer.Inner is [var known] ? known : outer.AddInner(Declare<Part>())) : null;
+        for (var nr = 1; nr <= count / (inner is null ? 1 : Parts + 1); nr++)
+        {
+            var row = make(nr);
+            (row.Name, row.Stock) = ($"Article {nr}", 1);
+            await outer.AddAsync(row);
+            for (var part = 1; inner is not null && part <= Parts; part++) await inner.AddAsync(new() { Nr = part, Name = row.Name, Stock = 1 });
+        }
+        var started = Stopwatch.GetTimestamp();
+        await Entities.StoreAsync();
+        await Entities.CommitAsync();
+        var elapsed = Stopwatch.GetElapsedTime(started).TotalMilliseconds;
+        Entities.Clear();
+        return elapsed;
     }
 }

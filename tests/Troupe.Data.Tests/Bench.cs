@@ -9,6 +9,8 @@ public sealed class Runner : DataComponent
     internal static readonly ConcurrentDictionary<string, Func<ComponentStructure, Task>> Scripts = new();
 
     public Task RunAsync(string script) => Scripts.TryRemove(script, out var code) ? code(Entities) : throw new InvalidOperationException();
+
+    protected override ValueTask ReceiveMessageAsync(Message message) => new(RunAsync($"{message.Data}"));
 }
 
 /// <summary>A node on a fresh database.</summary>
@@ -31,7 +33,6 @@ public sealed class Bench : IAsyncDisposable
         if (database == "sqlite") bench.Connection = "sqlite:" + bench._folder["user.db"];
         else if (database == "postgres")
         {
-
             await Postgres.ExecuteAsync(await SharedPostgres.Value, $"CREATE SCHEMA {fresh}");
             bench.Connection = $"postgres:{Postgres.ConnectionString(await SharedPostgres.Value)};Pooling=true;Search Path={fresh};Application Name={fresh}";
         }
@@ -47,24 +48,31 @@ public sealed class Bench : IAsyncDisposable
         return bench;
     }
 
-    public static async Task RunAsync(ITroupe node, string user, Func<ComponentStructure, Task> code)
+    public static string Script(Func<ComponentStructure, Task> code)
     {
         var script = Guid.NewGuid().ToString();
+        Runner.Scripts[script] = code;
+        return script;
+    }
+
+    /// <summary>What the code throws reaches the test as it is, and does not fail the turn.</summary>
+    public static async Task RunAsync(ITroupe node, string user, Func<ComponentStructure, Task> code)
+    {
         ExceptionDispatchInfo? failure = null;
-        Runner.Scripts[script] = async entities =>
+        var script = Script(async entities =>
         {
             try { await code(entities); }
             catch (Exception e) { failure = ExceptionDispatchInfo.Capture(e); }
-        };
+        });
         await node.Instance<Runner>(user).RunAsync(script);
         failure?.Throw();
     }
 
-    public Task<TroupeNode> StartNodeAsync(TempFolder folder) => folder.StartNodeAsync(options =>
+    public Task<TroupeNode> StartNodeAsync(TempFolder folder, string? driverOptions = null) => folder.StartNodeAsync(options =>
     {
         options.AddComponents(typeof(Runner).Assembly).AddDataSource("strict", Connection).AddDataSource("def", Connection, source =>
         {
-            source.CreateTables = true;
+            (source.CreateTables, source.DriverOptions) = (true, driverOptions);
             _source?.Invoke(source);
         });
         _configure?.Invoke(options);

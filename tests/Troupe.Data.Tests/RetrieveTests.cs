@@ -11,6 +11,17 @@ public sealed class RetrieveTests
         new() { Nr = 3, Code = "d", Name = "abc" }, new() { Nr = 4, Code = "e", Name = "O'Neil \"x\" [1]*!\\", Stock = 15 }, new() { Nr = 5, Code = "f" },
     ];
 
+    private static readonly int[] Some = [1, 3];
+    private static readonly int?[] Stocks = [5, null];
+
+    internal static readonly Expression<Func<Dish, bool>>[] Lambdas =
+    [
+        d => d.Stock > 5 && d.Name != "a_c", d => 10 >= d.Stock || d.Name == null, d => !(d.Stock > 5), d => d.Stock != 15, d => d.Name != null && d.Name.Contains('%'),
+        d => Some.Contains(d.Nr), d => Stocks.Contains(d.Stock), d => string.IsNullOrEmpty(d.Name), d => d.Stock.HasValue && d.Stock.Value > d.Nr, d => Some.Length == 2,
+        d => d.Name != null && d.Name.StartsWith("a_", StringComparison.Ordinal), d => d.Name != null && d.Name.Length > 3, d => (d.Stock * 2) + d.Nr > 21, d => (d.Stock ?? 7) < 10,
+        d => d.Nr % 2 == 1, d => d.Name != null && d.Name.ToUpperInvariant() == "ABC", d => d.Code + "x" == "bx", d => !Some.Contains(d.Nr), d => !Stocks.Contains(d.Stock), d => d.Nr * 1.5m > 4.4m,
+    ];
+
     [SkippableTheory, Databases]
     public async Task Profiles_and_lambdas_select_the_right_rows(string database)
     {
@@ -32,16 +43,9 @@ public sealed class RetrieveTests
                 Assert.Equal((profile, expected), (profile, await Found(dishes.RetrieveAsync())));
             }
             dishes.Clear();
-            int[] some = [1, 3];
-            int?[] stocks = [5, null];
-            foreach (var lambda in new Expression<Func<Dish, bool>>[]
-            {
-                d => d.Stock > 5 && d.Name != "a_c", d => 10 >= d.Stock || d.Name == null, d => !(d.Stock > 5), d => d.Stock != 15, d => d.Name != null && d.Name.Contains('%'),
-                d => some.Contains(d.Nr), d => stocks.Contains(d.Stock), d => string.IsNullOrEmpty(d.Name), d => d.Stock.HasValue && d.Stock.Value > d.Nr, d => some.Length == 2,
-                d => d.Name != null && d.Name.StartsWith("a_", StringComparison.Ordinal),
-            })
+            foreach (var lambda in Lambdas)
                 Assert.Equal(($"{lambda}", string.Concat(Odd.Where(lambda.Compile()).Select(dish => dish.Nr))), ($"{lambda}", await Found(dishes.RetrieveAsync(lambda))));
-            await Fails(-87, dishes.RetrieveAsync(dish => dish.Name!.Length > 2));
+            await Fails(-87, dishes.RetrieveAsync(dish => dish.Label() == "1"));
         });
     }
 

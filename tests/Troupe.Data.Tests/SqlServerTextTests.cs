@@ -16,8 +16,21 @@ public sealed class SqlServerTextTests
             Assert.All(new[]
             {
                 sql.Create(), sql.Select(New(), where, [.. model.Stored.Select((field, i) => (field, i % 2 == 0))], 11, false), sql.Select(New(), key, [], 1, true), sql.Count(New(), where),
-                sql.Insert(New(), model.Blank), sql.Update(New(), sql.Written, model.Blank, key, where), sql.Delete(New(), key),
+                sql.Insert(1, readsBack: true), sql.Update(New(), sql.Written, model.Blank, key, where, readsBack: true), sql.Delete(New(), key),
             }, Parses);
+        }
+    }
+
+    [Fact]
+    public void Lambdas_are_valid_t_sql_that_holds_none_of_their_values()
+    {
+        var model = EntityModel.Of<Dish>();
+        string[] names = ["secret", "secret's"];
+        foreach (var lambda in RetrieveTests.Lambdas.Append(dish => dish.Name + "secret" == "secret" || names.Contains(dish.Code) || dish.Name!.EndsWith("secret") || dish.Stock * 98765 > 98765))
+        {
+            var sql = new TableSql(model, Dialect.SqlServer).Count(new(Dialect.SqlServer), LambdaCondition.Of(model, lambda));
+            Parses(sql);
+            Assert.DoesNotMatch("secret|98765", sql);
         }
     }
 
@@ -33,24 +46,6 @@ public sealed class SqlServerTextTests
     [Fact]
     public void The_driver_implements_the_savepoints_that_a_store_uses() => Assert.All(["Save", "Rollback"], name =>
         Assert.Equal(typeof(System.Data.Common.DbTransaction), typeof(Microsoft.Data.SqlClient.SqlTransaction).GetMethod(name, [typeof(string)])!.GetBaseDefinition().DeclaringType));
-
-    [Fact]
-    public void Dump()
-    {
-        var text = new System.Text.StringBuilder();
-        foreach (var dialect in new[] { Dialect.Sqlite, Dialect.Postgres, Dialect.SqlServer })
-            foreach (var model in new[] { EntityModel.Of<EveryKind>(), EntityModel.Of<Order>(), EntityModel.Of<Dish>() })
-            {
-                var sql = new TableSql(model, dialect);
-                var key = Conditions.Key(model.Primary, [.. model.Primary.Select(field => field.Empty)]);
-                var where = Conditions.All(key, Profile.Parse(model.Stored.First(field => field.Plain == typeof(string)), Profile.Gold("·!a[·*·|·=·|·>x·&·<·>y")));
-                Bindings New() => new(dialect);
-                foreach (var make in model.Name == "EVERY_KIND" ? new Func<string>[] { sql.Create, () => sql.Select(New(), Conditions.All(model.Stored.Select(f => Conditions.Compare(f, System.Linq.Expressions.ExpressionType.GreaterThan, "x"))), [], 1, false) } : model.Name == "DISH" ? [sql.Create] : new Func<string>[] { sql.Create, () => sql.Select(New(), where, [.. model.Stored.Reverse().Select((field, i) => (field, i % 2 == 0))], 11, false), () => sql.Select(New(), key, [], 1, true), () => sql.Count(New(), key),
-                () => sql.Insert(1), () => sql.Insert(2), () => sql.Update(New(), sql.Written, model.Blank, key, null), () => sql.Delete(New(), key) })
-                    try { text.AppendLine(System.Text.RegularExpressions.Regex.Replace(make(), @"\s+", " ")); } catch (Exception e) { text.AppendLine(e.ToString()[..Math.Min(500, e.ToString().Length)]); }
-            }
-        File.WriteAllText("/tmp/data-x/dump.txt", text.ToString());
-    }
 
     private static void Parses(string sql)
     {

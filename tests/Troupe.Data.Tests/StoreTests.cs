@@ -98,6 +98,41 @@ public sealed class StoreTests
     }
 
     [SkippableTheory, Databases]
+    public async Task Rows_that_are_inserted_together_each_get_their_own_generated_key_and_pass_it_inward(string database)
+    {
+        await using var bench = await Bench.StartAsync(database);
+        await bench.As("a", async entities =>
+        {
+            var orders = entities.Add<Order>();
+            var lines = orders.AddInner(new Entity<OrderLine>());
+            for (var i = 0; i < 301; i++)
+            {
+                await orders.AddAsync(new() { Note = $"{i % 7}" });
+                for (var line = 0; line < i % 3; line++) await lines.AddAsync(new() { Line = line, Item = $"{i % 7}" });
+            }
+            await entities.StoreAsync();
+            await entities.CommitAsync();
+            Assert.Equal(Enumerable.Range(0, 301).Select(i => $"{i % 7}"), orders.Occurrences.Select(order => $"{order["note"]}"));
+            Assert.Equal(await bench.SqlAsync("SELECT nr, note FROM \"order\" ORDER BY nr"), string.Join(';', orders.Occurrences.Select(order => (Order)order.Data).OrderBy(order => order.Nr).Select(order => $"{order.Nr},{order.Note}")));
+        });
+        Assert.Equal("300", await bench.SqlAsync("SELECT COUNT(*) FROM order_line JOIN \"order\" ON nr = order_nr AND note = item"));
+    }
+
+    [SkippableTheory, Databases]
+    public async Task A_decimal_that_the_database_may_round_is_no_conflict_at_the_next_store(string database)
+    {
+        await using var bench = await Bench.StartAsync(database);
+        await bench.As("a", async entities =>
+        {
+            var (kinds, random) = (entities.Add<EveryKind>(), new Random(1));
+            for (var i = 0; i < 400; i++) await kinds.AddAsync(new() { Id = Guid.NewGuid(), Price = random.NextInt64() % (long)Math.Pow(10, 1 + (i % 18)) / (decimal)Math.Pow(10, random.Next(12)) });
+            await entities.StoreAsync();
+            foreach (var occurrence in kinds.Occurrences) occurrence["text"] = "again";
+            Assert.Equal(0, await entities.StoreAsync());
+        });
+    }
+
+    [SkippableTheory, Databases]
     public async Task Related_entities_are_stored_read_and_deleted_by_their_rules(string database)
     {
         await using var bench = await Bench.StartAsync(database);

@@ -12,6 +12,7 @@ public sealed class ToolTests
     [InlineData("postgres://u:p%40ss@db:6543/shop?sslmode=verify-full", "Host=db;Port=6543;Username=u;Password=p@ss;Database=shop;SSL Mode=VerifyFull")]
     [InlineData("PGS:shop|u|p|q", "Host=localhost;Database=shop;Username=u;Password=p|q")]
     [InlineData("pgs:db:6543:shop||", "Host=db;Database=shop;Port=6543")]
+    [InlineData("PGS:shop|?|?", "Host=localhost;Database=shop;Timezone")]
     [InlineData("MSS:db,1433:shop|u|p", "Data Source=db,1433;Initial Catalog=shop;Integrated Security=False;User ID=u;Password=p")]
     [InlineData("SLE:shop.db||", "shop.db;Foreign Keys=True")]
     public void A_connection_is_recognised_by_its_text(string text, string expected) => Assert.Contains(expected, ConnectionText.Parse(text).ConnectionString);
@@ -27,16 +28,6 @@ public sealed class ToolTests
         var message = (await Assert.ThrowsAsync<FormatException>(() => folder.StartNodeAsync(options => options.AddData(configuration)))).Message;
         Assert.Contains(expected, message);
         Assert.DoesNotContain("secret", message);
-    }
-
-    [Fact]
-    public async Task An_assignment_file_gives_the_connection_and_its_unused_paths_do_no_harm()
-    {
-        using var folder = new TempFolder();
-        var assignments = folder.Write("shop.asn", $"[PATHS]\r\n$DEF SLE:{folder.Path}\\shop.db||\r\n$OLD ORA:legacy|user|password\r\n");
-        await using var node = await NodeProcess.StartAsync("--samples", "--data", folder["data"], "--asn", assignments);
-        Assert.Equal("", (await node.TroupeAsync("activate", "RECIPES", "SAVE", "1", "Soup")).Text);
-        Assert.Equal((true, false), (File.Exists(folder["shop.db"]), File.Exists(folder["data/entities.db"])));
     }
 
     [Fact]

@@ -22,6 +22,9 @@ public abstract class TurnContext
     /// <summary>The same number in every turn of one call chain, on any node.</summary>
     public long ChainId => OutgoingChain.Root;
 
+    /// <summary>Has work that is not part of the instance's state undone if this turn throws, or the one that it is a callback of. The latest runs first.</summary>
+    public abstract void OnFailure(Action undo);
+
     internal abstract Chain OutgoingChain { get; }
 
     internal abstract Caller AsCaller { get; }

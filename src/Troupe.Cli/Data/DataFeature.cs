@@ -10,7 +10,11 @@ internal sealed class DataFeature : Feature
 
     public override IEnumerable<Command> Commands => [new("procedures", "Work with a database's stored procedures.") { Import() }];
 
-    public override void Configure(NodeStartup startup) => startup.Options.AddData(startup.Configuration);
+    public override void Configure(NodeStartup startup)
+    {
+        DriverSettings.Apply(AssignmentsFeature.Of(startup), startup.Configuration);
+        startup.Options.AddData(startup.Configuration);
+    }
 
     private static Command Import()
     {

@@ -68,7 +68,7 @@ internal sealed class AssignmentsFeature : Feature
         var unused = assignments.Entries.Select(entry => entry.Section switch
         {
             "SETTINGS" => used.Contains(entry) ? null : entry.Key,
-            "DRIVER_SETTINGS" => entry.Key.ToUpperInvariant() is "SOP" or "COM" or "USYS$SOP_PARAMS" or "USYS$COM_PARAMS" ? null : entry.Key,
+            "DRIVER_SETTINGS" => entry.Key.ToUpperInvariant() is "SOP" or "COM" or "USYS$SOP_PARAMS" or "USYS$COM_PARAMS" || DriverSettings.Reads(entry.Key) ? null : entry.Key,
             "LOGICALS" or "PATHS" or "FILES" or "SERVICES_EXEC" => null,
             var section => $"[{section}]",
         }).OfType<string>().Distinct().ToList();

@@ -46,7 +46,7 @@ internal sealed class RoutingFeature : Feature
         if (route is not null)
         {
             if (PathText.ComponentConnector(route.Path) is { } connector) settings["connector"] = connector;
-            else settings["data-source"] = route.PathName.ToLowerInvariant();
+            else settings["source"] = route.PathName.ToLowerInvariant();
         }
         ConnectorOptions.Of(signature, settings)?.Apply(settings, route, assignments, unused);
     }

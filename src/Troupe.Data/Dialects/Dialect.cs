@@ -41,6 +41,12 @@ internal abstract class Dialect
     /// </summary>
     public virtual (string Sql, object?[] Values)? JoinChain(long? chain, int milliseconds) => null;
 
+    /// <summary>Creates a table unless it exists, given a way to write the statement with linq2db's options.</summary>
+    public virtual string Create(string table, Func<TableOptions, string> write) => write(TableOptions.CreateIfNotExists);
+
+    /// <summary>Whether the database surely keeps a value as it is bound. A column may round or pad it.</summary>
+    public virtual bool Keeps(object? content) => false;
+
     /// <summary>What to bind for an empty field.</summary>
     public virtual object? Null(FieldModel field) => null;
 

@@ -33,6 +33,9 @@ internal sealed class SqlServerDialect : Dialect
     public override (string Sql, object?[] Values)? JoinChain(long? chain, int milliseconds) => (chain is null ? $"SET LOCK_TIMEOUT {milliseconds}" : string.Create(CultureInfo.InvariantCulture,
         $"EXEC sp_getapplock 'troupe {chain}', 'Shared', 'Transaction', 0; IF APPLOCK_TEST('public', 'troupe {chain}', 'Exclusive', 'Transaction') = 1 SET LOCK_TIMEOUT {milliseconds} ELSE SET LOCK_TIMEOUT 0"), []);
 
+    // linq2db's own test does not escape a quote in the table's name.
+    public override string Create(string table, Func<TableOptions, string> write) => $"IF OBJECT_ID(N'{table.Replace("'", "''", StringComparison.Ordinal)}', N'U') IS NULL {write(TableOptions.None)}";
+
     // It refuses a null that is bound as text for a binary column.
     public override object? Null(FieldModel field) => field.Plain == typeof(byte[]) ? (object)SqlBinary.Null : null;
 

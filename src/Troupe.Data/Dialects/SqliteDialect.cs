@@ -33,6 +33,15 @@ internal sealed class SqliteDialect : Dialect
         if (field.Type.Kind is DataKind.Bytes) column.DbType = "BLOB";
     }
 
+    // It keeps 15 digits of a decimal.
+    public override bool Keeps(object? content)
+    {
+        if (content is not decimal number) return true;
+        Span<int> bits = stackalloc int[4];
+        decimal.GetBits(number, bits);
+        return new decimal(bits[0], bits[1], bits[2], isNegative: false, scale: 0) < 1e15m;
+    }
+
     public override void Bind(DbParameter parameter, object? content) => base.Bind(parameter, content switch
     {
         // Text compares rightly only in one zone.

@@ -92,6 +92,7 @@ public abstract partial class Entity
     {
         if (occurrence.Row is not { } row || !Updates) return 0;
         Table.Logger.StoreStep("delete", 1, Name);
+        Structure.Transaction.NoteWrite(occurrence);
         await Table.DeleteAsync(row, _inner.Where(inner => !inner.IsUp).Select(inner => inner.Link).OfType<Relationship>());
         return 0;
     });
@@ -130,8 +131,9 @@ public abstract partial class Entity
 
     private void Keep(Occurrence occurrence, object?[] before, StoredRow written)
     {
-        var row = occurrence.Row;
-        Structure.Transaction.OnFailure(() =>
+        var (row, transaction) = (occurrence.Row, Structure.Transaction);
+        transaction.NoteWrite(occurrence);
+        transaction.OnFailure(() =>
         {
             occurrence.Take(new(before, []));
             occurrence.Row = row;

@@ -4,7 +4,7 @@ namespace Troupe.Data;
 
 /// <summary>
 /// An entity in a component, with its occurrences, statements and triggers. An inner entity shows those of the current outer occurrence.
-/// A statement returns <c>$status</c> and throws on failure; <see cref="Statements.TryAsync"/> returns the failure instead.
+/// A statement returns <c>$status</c> and throws on failure; <see cref="StatementExtensions.TryAsync"/> returns the failure instead.
 /// </summary>
 public abstract partial class Entity
 {
@@ -68,6 +68,8 @@ public abstract partial class Entity
 
     internal ComponentStructure Structure => _structure ?? Outer?.Structure
         ?? throw new ComponentException(DataErrorNumber.InvalidEntity, $"{Name} is in no component. Add it with Entities.Add in the component's constructor.");
+
+    internal int TurnNumber => _structure?.Transaction.TurnNumber ?? Outer?.TurnNumber ?? 0;
 
     internal Table Table => _table ??= Structure.TableOf(Model);
 
@@ -173,6 +175,7 @@ public abstract partial class Entity
 
     private protected async ValueTask<int> CreateAsync(int position, object? data)
     {
+        if (Model.Declared.InDatabase) Structure.Transaction.NoteTurn();
         var list = List;
         await FetchAsync(list, position < 0 ? int.MaxValue : position - 1);
         if (position > Count + 1) throw NoSuchPosition(position);

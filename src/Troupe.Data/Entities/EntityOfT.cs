@@ -41,7 +41,9 @@ public class Entity<T>() : Entity(EntityModel.Of<T>()), IAsyncEnumerable<T> wher
     public ValueTask<Row<T>> ToRowAsync() => DisconnectAsync(CurrentOccurrence, new Row<T>());
 
     /// <summary>Makes each occurrence current in turn, fetching as it goes. The loop may remove or discard the current one.</summary>
-    public async IAsyncEnumerator<T> GetAsyncEnumerator(CancellationToken cancellationToken = default)
+    public IAsyncEnumerator<T> GetAsyncEnumerator(CancellationToken cancellationToken = default) => WalkAsync(cancellationToken);
+
+    private async IAsyncEnumerator<T> WalkAsync(CancellationToken cancellationToken)
     {
         var list = List;
         for (var (index, seen) = (0, 0); ; seen++)

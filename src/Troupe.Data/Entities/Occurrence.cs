@@ -11,7 +11,7 @@ public sealed class Occurrence
     private HashSet<FieldModel>? _entered;
     private Dictionary<object, object?[]>? _passed;
 
-    internal Occurrence(OccurrenceList list, object data) => (List, Data, Baseline) = (list, data, list.Entity.Model.Blank);
+    internal Occurrence(OccurrenceList list, object data) => (List, Data, Baseline, MadeIn) = (list, data, list.Entity.Model.Blank, list.Entity.TurnNumber);
 
     /// <summary>Its entity.</summary>
     public Entity Entity => List.Entity;
@@ -51,6 +51,9 @@ public sealed class Occurrence
         Model.Stored.Select(member => FieldModel.Canonical(Row.Values[member.Index])).Select(text => $"{text.Length}:{text}")))), 0, 4);
 
     internal OccurrenceList List { get; }
+
+    /// <summary>The number of the turn that read or created it.</summary>
+    internal int MadeIn { get; }
 
     internal StoredRow? Row { get; set; }
 

@@ -1,19 +1,27 @@
 namespace Troupe.Data;
 
 /// <summary>What the <c>error</c> trigger is told: <c>$error</c> and <c>$dataerrorcontext</c>.</summary>
-/// <param name="Code"><c>$error</c>, such as 147 for a key that failed validation.</param>
-/// <param name="Message">What is wrong, for the user.</param>
-/// <param name="Occurrence">The occurrence concerned.</param>
-public sealed record DataError(int Code, string Message, Occurrence Occurrence)
+public sealed class DataError
 {
+    internal DataError(int code, string message, Occurrence occurrence) => (Code, Message, Occurrence) = (code, message, occurrence);
+
+    /// <summary><c>$error</c>, such as 147 for a key that failed validation.</summary>
+    public int Code { get; }
+
+    /// <summary>What is wrong, for the user.</summary>
+    public string Message { get; }
+
+    /// <summary>The occurrence concerned.</summary>
+    public Occurrence Occurrence { get; }
+
     /// <summary>The field concerned, if any.</summary>
-    public FieldModel? Field { get; init; }
+    public FieldModel? Field { get; internal init; }
 
     /// <summary>The number of the key concerned, or 0.</summary>
-    public int Key { get; init; }
+    public int Key { get; internal init; }
 
     /// <summary>What the refusing trigger returned, or 0.</summary>
-    public int Status { get; init; }
+    public int Status { get; internal init; }
 
     /// <summary><c>$dataerrorcontext</c>. The exception that follows has it as its additional list.</summary>
     public ItemList Context

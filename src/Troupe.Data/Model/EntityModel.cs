@@ -71,12 +71,10 @@ public sealed class EntityModel
         .Where(type => type.IsDefined(typeof(EntityAttribute), false) && Properties(type).Any(property => property.GetCustomAttributes<ReferencesAttribute>().Any(reference => reference.Entity == Class)))
         .SelectMany(type => Of(type).Upward).Where(relationship => relationship.One == this)];
 
-    /// <summary>The model of an entity class.</summary>
-    /// <exception cref="ComponentException">-1103: the class cannot be an entity.</exception>
-    public static EntityModel Of<T>() where T : class, new() => Of(typeof(T));
-
     /// <summary>The field of that name, ignoring case and underscores; null if there is none.</summary>
     public FieldModel? FindField(string name) => _byName.GetValueOrDefault(name);
+
+    internal static EntityModel Of<T>() where T : class, new() => Of(typeof(T));
 
     internal static EntityModel Of(Type type) => Known.GetOrAdd(type, static type => new(type));
 

@@ -115,7 +115,15 @@ public sealed class FieldModel
     internal object? Convert(Value value) => (value.Kind == ValueKind.Text && value.ToString().Length == 0 ? null : _convert(value)) ?? Empty;
 
     /// <summary>Converts what a database, or another field, holds.</summary>
-    internal object? Adopt(object? content) => content is null or DBNull ? Empty : content.GetType() == Plain ? content : Convert(Value.From(content));
+    internal object? Adopt(object? content) => content switch
+    {
+        null or DBNull => Empty,
+        _ when content.GetType() == Plain => content,
+        long number when Plain == typeof(int) && number == (int)number => (int)number,
+        // The cast keeps 15 digits, so a decimal of no more comes back from SQLite as it was written.
+        double number when Plain == typeof(decimal) && Math.Abs(number) < 1e15 => (decimal)number,
+        _ => Convert(Value.From(content)),
+    };
 
     /// <summary>The first declared check that a value fails.</summary>
     internal (int Code, string Why)? Check(object? content)

@@ -61,6 +61,7 @@ internal sealed class LambdaCondition(EntityModel model, ParameterExpression row
     protected override Expression VisitMethodCall(MethodCallExpression node)
     {
         var (name, parts) = (node.Method.Name, node.Arguments.Prepend(node.Object).OfType<Expression>().Where((part, i) => i < 2 || part is not ConstantExpression { Value: null or StringComparison.Ordinal }).ToList());
+        if (name is "ToUpperInvariant" or "ToLowerInvariant" && node.Object?.Type == typeof(string)) return Expression.Call(Visit(node.Object)!, name[..^"Invariant".Length], []);
         if (parts is not [var subject, var argument]) return base.VisitMethodCall(node);
         // linq2db's own translation ignores case on SQLite.
         if (name is "StartsWith" or "EndsWith" or "Contains" && subject.Type == typeof(string) && !UsesRow(argument))

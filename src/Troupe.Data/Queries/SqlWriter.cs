@@ -84,7 +84,7 @@ internal abstract class SqlWriter
 
         public override string Delete(Expression where) => Write(database => database.GetTable<T>().Where(Of<bool>(where)).Delete());
 
-        public override string Create() => Write(database => database.CreateTable<T>(tableOptions: TableOptions.CreateIfNotExists));
+        public override string Create() => dialect.Create(dialect.Table(schema, model.TableName), options => Write(database => database.CreateTable<T>(tableOptions: options)));
 
         private static MemberInitExpression Assign(IReadOnlyList<FieldModel> fields) =>
             Expression.MemberInit(Expression.New(typeof(T)), fields.Select((field, i) => Expression.Bind(field.Property, Slots.At(i, field.Property.PropertyType))));

@@ -14,7 +14,7 @@ internal sealed class Table
     private readonly TableSql _sql;
     private readonly DataSource _source;
     private bool _creates;
-    private string? _insert;
+    private string? _insert, _insertAndRead;
     private object?[]? _bound;
 
     public Table(EntityModel model, Transaction transaction, Func<EntityModel, Table> others)
@@ -103,9 +103,9 @@ internal sealed class Table
         var (written, bound) = (_sql.Written, _bound ??= new object?[_sql.Written.Length]);
         for (var i = 0; i < bound.Length; i++) bound[i] = values[written[i].Index] ?? Dialect.Null(written[i]);
         Trace("insert");
-        _insert ??= _sql.Insert(1);
-        if (_sql.ReadsBack) return (await WriteAsync(_insert, bound, values, null))!;
-        await _session.ExecuteAsync(_insert, bound, Model.Name);
+        // A view or a trigger may take an insert and return nothing.
+        if (_sql.ReadsBack(bound)) return await _session.QueryAsync(_insertAndRead ??= _sql.Insert(1, readsBack: true), bound, true, Model.Name) is [var raw] ? Adopt(raw) : AsWritten(values);
+        await _session.ExecuteAsync(_insert ??= _sql.Insert(1, readsBack: false), bound, Model.Name);
         return AsWritten(values);
     }
 
@@ -119,9 +119,10 @@ internal sealed class Table
             if (Model.Version is { } version) values[version.Index] = "\"";
             foreach (var field in _sql.Written) bound[next++] = values[field.Index];
         }
-        var sql = _sql.Insert(rows.Length);
+        var readsBack = _sql.ReadsBack(bound);
+        var sql = _sql.Insert(rows.Length, readsBack);
         Trace("insert");
-        if (!_sql.ReadsBack)
+        if (!readsBack)
         {
             await _session.ExecuteAsync(sql, bound, Model.Name);
             return Array.ConvertAll(rows, AsWritten);
@@ -139,9 +140,11 @@ internal sealed class Table
             values[version.Index] = row.Values[version.Index] is string and [>= '!' and < '~' and var old] ? $"{(char)(old + 1)}" : "\"";
             changed.Add(version);
         }
-        var bindings = new Bindings(Dialect);
+        var (bindings, readsBack) = (new Bindings(Dialect), _sql.ReadsBack(values));
+        var sql = _sql.Update(bindings, changed, values, Conditions.Key(Model.Primary, row.Key), SameVersion(row), readsBack);
         Trace("update");
-        return await WriteAsync(_sql.Update(bindings, changed, values, Conditions.Key(Model.Primary, row.Key), SameVersion(row)), bindings.Values, values, row) ?? throw Changed(row, gone: false);
+        if (readsBack) return await _session.QueryAsync(sql, bindings.Values, true, Model.Name) is [var raw] ? Adopt(raw) : throw Changed(row, gone: false);
+        return await _session.ExecuteAsync(sql, bindings.Values, Model.Name) > 0 ? new(values, row.Key) : throw Changed(row, gone: false);
     }
 
     /// <summary>Deletes a row, after applying the delete rule of each relationship.</summary>
@@ -220,13 +223,4 @@ internal sealed class Table
     private Condition? SameVersion(StoredRow row) => Model.Version is { } version && row.Values[version.Index] is string { Length: > 0 } read ? Conditions.Equal(version, read) : null;
 
     private ValueTask PrepareAsync() => (_creates = _creates && !_session.Source.Created.ContainsKey(Model)) && !_session.HasCreated(Model) ? _session.CreateAsync(Model, _sql.Create()) : default;
-
-    private async ValueTask<StoredRow?> WriteAsync(string sql, IReadOnlyList<object?> bound, object?[] values, StoredRow? row)
-    {
-        var returned = _sql.ReadsBack ? await _session.QueryAsync(sql, bound, true, Model.Name) : null;
-        if (returned is [var raw]) return Adopt(raw);
-        var written = returned is null && await _session.ExecuteAsync(sql, bound, Model.Name) > 0;
-        // A view or a trigger may take an insert and return nothing.
-        return row is null ? AsWritten(values) : written ? new(values, row.Key) : null;
-    }
 }

@@ -16,9 +16,6 @@ internal sealed class TableSql(EntityModel model, Dialect dialect, string? owner
 
     public FieldModel[] Written { get; } = [.. model.Stored.Where(field => !field.Generated)];
 
-    /// <summary>Whether writes return the row. A database may round, pad or generate a value, and the next comparison needs what it kept.</summary>
-    public bool ReadsBack { get; } = dialect != Dialect.Sqlite || model.Stored.Any(field => field.Generated || field.Plain == typeof(decimal));
-
     /// <summary>How many rows one INSERT takes. SQLite's driver looks each parameter up by name, so long statements gain nothing there.</summary>
     public int RowsPerInsert => dialect == Dialect.SqlServer || Written.Length == 0 ? 1 : Math.Max(1, (dialect == Dialect.Sqlite ? 48 : 500) / Written.Length);
 
@@ -36,23 +33,25 @@ internal sealed class TableSql(EntityModel model, Dialect dialect, string? owner
         return Once($"count {where.Shape}", () => _writer.Count(where.Express(new(dialect))));
     }
 
-    public string Insert(Bindings bindings, object?[] values)
+    /// <summary>Whether a write must return its rows. A database may round, pad or generate a value, and the next comparison needs what it kept.</summary>
+    public bool ReadsBack(ReadOnlySpan<object?> bound)
     {
-        bindings.Add(Written, values);
-        return Insert(1);
+        foreach (var content in bound)
+            if (!dialect.Keeps(content)) return true;
+        return Written.Length < model.Stored.Length;
     }
 
     /// <summary>Takes the <see cref="Written"/> fields of each row in turn.</summary>
-    public string Insert(int rows) => Once($"insert {rows}", () => Returning(rows == 1 ? _writer.Insert(Written) : _writer.Insert(rows), () => model.Primary
+    public string Insert(int rows, bool readsBack) => Once($"insert {rows} {readsBack}", () => Returning(readsBack, rows == 1 ? _writer.Insert(Written) : _writer.Insert(rows), () => model.Primary
         .Select(field => Conditions.Compare(field.Member, ExpressionType.Equal, field.Generated ? SqlServerDialect.LastIdentity : Slots.At(Array.IndexOf(Written, field), typeof(object)))).Aggregate(Expression.AndAlso)));
 
-    public string Update(Bindings bindings, IReadOnlyList<FieldModel> fields, object?[] values, Condition key, Condition? version)
+    public string Update(Bindings bindings, IReadOnlyList<FieldModel> fields, object?[] values, Condition key, Condition? version, bool readsBack)
     {
         var where = Conditions.All(key, version);
         bindings.Add(fields, values);
         bindings.Add(where);
-        return Once($"update {string.Join(',', fields.Select(field => field.Index))} {where.Shape}",
-            () => Returning(_writer.Update(fields, where.Express(new(dialect, fields.Count))), () => key.Express(new(dialect, fields.Count))));
+        return Once($"update {string.Join(',', fields.Select(field => field.Index))} {readsBack} {where.Shape}",
+            () => Returning(readsBack, _writer.Update(fields, where.Express(new(dialect, fields.Count))), () => key.Express(new(dialect, fields.Count))));
     }
 
     public string Delete(Bindings bindings, Condition where)
@@ -74,7 +73,7 @@ internal sealed class TableSql(EntityModel model, Dialect dialect, string? owner
     }
 
     // linq2db's bulk copy returns no rows, and SQL Server refuses its OUTPUT clause on a table that has triggers.
-    private string Returning(string statement, Func<Expression> row) => !ReadsBack ? statement
+    private string Returning(bool readsBack, string statement, Func<Expression> row) => !readsBack ? statement
         : dialect == Dialect.SqlServer ? $"{statement}; {_writer.Select(Expression.AndAlso(SqlServerDialect.WroteRows, row()), [], 1, locking: false)}"
         : $"{statement} RETURNING {string.Join(", ", model.Stored.Select(field => dialect.Quote(field.Column)))}";
 }

@@ -20,6 +20,7 @@ public static class DataExtensions
             if (source.Connection is null && !DataSources.IsDefault(name)) throw configuration.Problem($"{at}.connection", "is missing");
             // An assignment file names paths that this node may never use, so those are checked at their first use.
             if (source.Connection is not (null or [_, _, _, ':', ..]) && !ConnectionText.IsValid(source.Connection)) throw new FormatException($"{source.Origin}: {at}.connection is malformed. {ConnectionText.Forms}");
+            source.DriverOptions = configuration.GetText($"{at}.driver-options", source.DriverOptions, secret: true);
             if (configuration.GetText($"{at}.create-tables") is not null) source.CreateTables = configuration.GetFlag($"{at}.create-tables");
             source.CreateFile = configuration.GetFlag($"{at}.create-file", source.CreateFile);
             source.Step = configuration.GetNumber($"{at}.step", source.Step, 1, Hitlist.MaxStep);
@@ -44,7 +45,7 @@ public static class DataExtensions
         var source = Sources(options).Declare(name);
         (source.Connection, source.Origin) = (connection, null);
         configure?.Invoke(source);
-        if (source.Connection is not null) _ = ConnectionText.Parse(source.Connection);
+        if (source.Connection is not null) _ = ConnectionText.Parse(source.Connection, name, source);
         return DataSource.HasUsableTimes(source) ? options : throw new ComponentException(ErrorNumber.InvalidArgument, $"In the data source {name}, {DataSource.UsableTimes}");
     }
 

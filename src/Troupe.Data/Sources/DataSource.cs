@@ -17,8 +17,8 @@ internal sealed class DataSource : IDisposable
     public DataSource(string name, DataSourceOptions options, string connection)
     {
         (Name, Options) = (name, options);
-        (Dialect, _connectionString) = ConnectionText.Parse(connection, name, options.Origin);
-        Holders = Holders.Of(_connectionString);
+        (Dialect, _connectionString) = ConnectionText.Parse(connection, name, options);
+        Holders = Holders.Of(Dialect == Dialect.Sqlite ? new SqliteConnectionStringBuilder(_connectionString).DataSource : _connectionString);
         if (Dialect == Dialect.Postgres) _postgres = NpgsqlDataSource.Create(_connectionString);
     }
 

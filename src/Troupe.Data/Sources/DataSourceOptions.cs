@@ -5,9 +5,12 @@ public sealed class DataSourceOptions
 {
     /// <summary>
     /// <c>postgres://…</c>, <c>sqlite:FILE</c>, <c>sqlserver:CONNECTION-STRING</c>, or a Uniface path (<c>PGS:</c>, <c>MSS:</c>, <c>SLE:</c>).
-    /// Null is the SQLite file <c>entities.db</c> in the node's data folder, which a node of a cluster refuses to use.
+    /// Null is the SQLite file <c>entities.db</c> in the node's data folder, which the nodes of a cluster do not share.
     /// </summary>
     public string? Connection { get; set; }
+
+    /// <summary>Keywords of the driver's connection string, such as <c>Encrypt=false;Application Name=shop</c>. They win over those of <see cref="Connection"/>.</summary>
+    public string? DriverOptions { get; set; }
 
     /// <summary>Whether missing tables are created. By default they are only in <c>entities.db</c>.</summary>
     public bool? CreateTables { get; set; }

@@ -26,10 +26,8 @@ internal sealed partial class DataSources(NodeOptions node) : IDisposable
             if (_open.TryGetValue(name, out var source)) return source;
             var options = _declared.GetValueOrDefault(name)
                 ?? throw new ComponentException(ErrorNumber.InvalidPath, $"No data source is called {Spelling.Excerpt(name)}. Set data-sources.NAME.connection, or use one of: {string.Join(", ", _declared.Keys)}.");
-            if (options.Connection is null && node.Store is not null)
-                throw new ComponentException(ErrorNumber.InvalidPath, $"The data source {name} has no connection, and in a cluster each node would have other rows in its own entities.db. Set data-sources.{name}.connection to a database that the nodes share.");
             source = new(name, options, options.Connection ?? "sqlite:" + Path.Combine(node.DataDirectory, "entities.db"));
-            if (source.Dialect == Dialect.Sqlite && node.Store is not null) WarnOfOwnFile(logger, name);
+            if (source.Dialect == Dialect.Sqlite && node.Store is not null) WarnOfOwnFile(logger, name, options.Connection is null ? "this node's own entities.db" : "a SQLite file");
             return _open[name] = source;
         }
     }
@@ -40,6 +38,6 @@ internal sealed partial class DataSources(NodeOptions node) : IDisposable
             foreach (var source in _open.Values) source.Dispose();
     }
 
-    [LoggerMessage(Level = LogLevel.Warning, Message = "The data source {Name} is a SQLite file, so nodes of the cluster on other machines have other rows. Set its connection to a database that they share.")]
-    private static partial void WarnOfOwnFile(ILogger logger, string name);
+    [LoggerMessage(1100, LogLevel.Warning, "The data source {Name} is {File}, so an instance may find other rows on another node of the cluster. Set its connection to a database that the nodes share.")]
+    private static partial void WarnOfOwnFile(ILogger logger, string name, string file);
 }

@@ -18,5 +18,5 @@ internal sealed class Holders
     /// <summary>The sessions that have a transaction open.</summary>
     public ConcurrentDictionary<Session, bool> Open { get; } = new();
 
-    public static Holders Of(string connectionString) => ByDatabase.GetOrAdd(connectionString, static _ => new());
+    public static Holders Of(string database) => ByDatabase.GetOrAdd(database, static _ => new());
 }

@@ -13,6 +13,12 @@ internal sealed class Transaction(Func<InstanceContext> instance, Func<TurnConte
     private string? _lostBecause;
     private bool? _marked;
     private bool _busy;
+    private TurnContext? _turn, _guarded;
+    // Turns by their number: the first that has a part in the open work, and the last that wrote; and the oldest occurrence that the running step wrote.
+    private int? _since, _lastWrite, _oldestOfStep;
+
+    /// <summary>Counts the turns that have used the entities.</summary>
+    public int TurnNumber { get; private set; }
 
     public bool InStep { get; private set; }
 
@@ -40,11 +46,18 @@ internal sealed class Transaction(Func<InstanceContext> instance, Func<TurnConte
     /// <summary>Has a change to the component undone if the running step fails.</summary>
     public void OnFailure(Action undo) => _undo.Add(undo);
 
+    public void NoteTurn()
+    {
+        if (turn() is var now && now != _turn) (_turn, TurnNumber) = (now, TurnNumber + 1);
+    }
+
+    public void NoteWrite(Occurrence occurrence) => _oldestOfStep = Math.Min(_oldestOfStep ?? int.MaxValue, occurrence.MadeIn);
+
     public async ValueTask<T> StepAsync<T>(Func<ValueTask<T>> work)
     {
         if (InStep) return await work();
         await EnterAsync();
-        (InStep, Spoiled) = (true, null);
+        (InStep, Spoiled, _oldestOfStep) = (true, null, null);
         var kept = false;
         try
         {
@@ -53,6 +66,7 @@ internal sealed class Transaction(Func<InstanceContext> instance, Func<TurnConte
             await EndStepAsync(keep: true);
             ThrowIfLost();
             kept = true;
+            if (_oldestOfStep is { } oldest) (_since, _lastWrite) = (Math.Min(_since ?? oldest, oldest), TurnNumber);
             return result;
         }
         finally
@@ -110,13 +124,14 @@ internal sealed class Transaction(Func<InstanceContext> instance, Func<TurnConte
         lock (_lock)
         {
             _lease?.Dispose();
-            foreach (var session in _sessions.Values) session.Abandon();
+            Abandon();
         }
     }
 
     private async ValueTask EnterAsync()
     {
-        Chain = turn().ChainId;
+        NoteTurn();
+        Chain = _turn!.ChainId;
         if (_marked is null && (_marked = IsDurable && await instance().Map<bool>(MarkMap).ContainsKeyAsync(MarkKey)) == true) _lostBecause = "it was moved or restarted";
         lock (_lock)
         {
@@ -140,6 +155,12 @@ internal sealed class Transaction(Func<InstanceContext> instance, Func<TurnConte
             var lease = _sessions.Values.Where(session => session.IsOpen).Min(session => (TimeSpan?)session.Source.Options.Lease);
             if (lease is not null) _lease ??= instance().Time.CreateTimer(_ => Expire(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
             _lease?.Change(lease ?? Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+            (_since, _lastWrite) = lease is null ? (null, null) : ((int?)(_since ?? TurnNumber), _lastWrite);
+        }
+        if (_since is not null && _guarded != turn())
+        {
+            var number = TurnNumber;
+            (_guarded = turn()).OnFailure(() => Fail(number));
         }
         // A message has no trigger after it. An operation is marked at its end, so one that commits costs the node's store nothing.
         if (turn().Operation is null) Mark();
@@ -152,6 +173,17 @@ internal sealed class Transaction(Func<InstanceContext> instance, Func<TurnConte
         if (open) instance().Map<bool>(MarkMap).Set(MarkKey, true);
         else instance().Map<bool>(MarkMap).Remove(MarkKey);
         _marked = open;
+        turn().OnFailure(() => _marked = !open);
+    }
+
+    /// <summary>A turn has thrown. What it wrote must not wait for the next caller's commit, and locks that only it needed must not wait for the lease.</summary>
+    private void Fail(int number)
+    {
+        lock (_lock)
+        {
+            if (_since >= number) Abandon();
+            else if (_lastWrite >= number) Lose("an operation or message failed after it had stored");
+        }
     }
 
     private async ValueTask EndStepAsync(bool keep)
@@ -169,7 +201,13 @@ internal sealed class Transaction(Func<InstanceContext> instance, Func<TurnConte
 
     private void Lose(string why)
     {
-        foreach (var session in _sessions.Values) session.Abandon();
+        Abandon();
         _lostBecause = why;
+    }
+
+    private void Abandon()
+    {
+        foreach (var session in _sessions.Values) session.Abandon();
+        _since = _lastWrite = null;
     }
 }

@@ -101,7 +101,9 @@ internal sealed partial class Instance
         try { await trigger().ConfigureAwait(false); }
         catch (Exception e) { thrown = Faults.Unwrap(e); }
         _top = outer;
-        return (turn.Seal(), thrown);
+        var effects = turn.Seal();
+        if (thrown is not null) RunOnFailure(effects);
+        return (effects, thrown);
     }
 
     private async ValueTask ReleaseAsync()

@@ -74,7 +74,7 @@ internal sealed partial class Instance
         _turns++;
         _uncounted++;
         Node.Metrics.EndTiming(started, _type);
-        if (thrown is not null) Undo(turn, thrown, before, activity);
+        if (thrown is not null) Undo(turn, effects, thrown, before, activity);
         else if (turn.Outer is not null) EndCallback(turn, effects, answer);
         else if (effects?.Exit == true || _deleting || IsTemporary) await ExitAsync(turn, effects, answer).ConfigureAwait(false);
         else
@@ -132,8 +132,18 @@ internal sealed partial class Instance
         turn.Envelope.Succeed(answer);
     }
 
-    private void Undo(Turn turn, Exception thrown, byte[]? state, Activity? activity)
+    private void RunOnFailure(Effects? effects)
     {
+        foreach (var undo in Enumerable.Reverse(effects?.OnFailure ?? []))
+        {
+            try { undo(); }
+            catch (Exception e) { Node.Logger.Unexpected(Excerpt.Of(Id), e); }
+        }
+    }
+
+    private void Undo(Turn turn, Effects? effects, Exception thrown, byte[]? state, Activity? activity)
+    {
+        RunOnFailure(effects);
         var envelope = turn.Envelope;
         var error = Faults.Describe(thrown, Name, _type?.Name ?? "application", turn.Called?.Signature.Name ?? (envelope.IsControl ? "CHILD_FAILED" : "RECEIVE_MESSAGE"));
         activity?.SetStatus(ActivityStatusCode.Error, error.Message);

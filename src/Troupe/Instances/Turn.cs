@@ -13,6 +13,8 @@ internal sealed class Effects
     /// <summary>The map entries written, for the turn's own reads; null for a removed one.</summary>
     public Dictionary<(string Map, string Key), string?> Entries => field ??= [];
 
+    public List<Action>? OnFailure { get; set; }
+
     public long TimerDue { get; set; } = long.MaxValue;
 
     public bool Exit { get; set; }
@@ -24,6 +26,7 @@ internal sealed class Effects
     public void Absorb(Effects callback)
     {
         Changes.AddRange(callback.Changes);
+        if (callback.OnFailure is not null) (OnFailure ??= []).AddRange(callback.OnFailure);
         foreach (var (key, json) in callback.Entries) Entries[key] = json;
         (TimerDue, Exit, Notify) = (Math.Min(TimerDue, callback.TimerDue), Exit || callback.Exit, Notify || callback.Notify);
     }
@@ -73,6 +76,12 @@ internal sealed class Turn(Instance instance, Envelope envelope, Turn? outer = n
     internal override Chain OutgoingChain => _chain ?? Interlocked.CompareExchange(ref _chain, new(Interlocked.Increment(ref _lastId), Envelope.Chain), null) ?? _chain;
 
     internal override Caller AsCaller => instance.AsCaller;
+
+    public override void OnFailure(Action undo)
+    {
+        ArgumentNullException.ThrowIfNull(undo);
+        TryAffect(effects => (effects.OnFailure ??= []).Add(undo));
+    }
 
     /// <summary>Adds to the turn's effects; false if it has ended.</summary>
     public bool TryAffect(Action<Effects> change)
