@@ -27,7 +27,9 @@ public sealed class PackageTests : IDisposable
 
         _folder.Write("Client/Client.csproj", """<Project Sdk="Microsoft.NET.Sdk"><PropertyGroup><TargetFramework>net10.0</TargetFramework></PropertyGroup><ItemGroup><PackageReference Include="Troupe.Client" Version="1.0.0" /></ItemGroup></Project>""");
         await DotnetAsync(_folder["Client"], "restore");
-        Assert.DoesNotContain("\"Akka", File.ReadAllText(_folder["Client/obj/project.assets.json"]));
+        var restored = File.ReadAllText(_folder["Client/obj/project.assets.json"]);
+        Assert.DoesNotContain("\"Akka", restored);
+        Assert.Contains("\"Troupe.Abstractions\": \"[1.0.0]\"", restored);
     }
 
     [SkippableFact]
