@@ -36,5 +36,5 @@ internal static class Output
     }
 
     /// <summary>Keeps users' text from starting a line of its own, or steering the terminal.</summary>
-    public static string OneLine(string text) => string.Concat(text.Select(c => char.IsControl(c) ? $"\\x{(int)c:X2}" : c.ToString()));
+    public static string OneLine(string text) => Excerpt.OneLine(text, int.MaxValue);
 }

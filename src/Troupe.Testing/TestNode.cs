@@ -51,7 +51,8 @@ public sealed class TestNode : ITroupe, IAsyncDisposable
     /// <summary>Stops the node and deletes its store.</summary>
     public async ValueTask DisposeAsync()
     {
-        using (_folder) await (Node?.DisposeAsync() ?? default).ConfigureAwait(false);
+        using (_folder)
+            if (Node is not null) await Node.DisposeAsync().ConfigureAwait(false);
     }
 
     private async Task StartOnAsync(int port) => Node = await TroupeNode.StartAsync(options =>

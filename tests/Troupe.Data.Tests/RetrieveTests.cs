@@ -19,7 +19,7 @@ public sealed class RetrieveTests
         d => d.Stock > 5 && d.Name != "a_c", d => 10 >= d.Stock || d.Name == null, d => !(d.Stock > 5), d => d.Stock != 15, d => d.Name != null && d.Name.Contains('%'),
         d => Some.Contains(d.Nr), d => Stocks.Contains(d.Stock), d => string.IsNullOrEmpty(d.Name), d => d.Stock.HasValue && d.Stock.Value > d.Nr, d => Some.Length == 2,
         d => d.Name != null && d.Name.StartsWith("a_", StringComparison.Ordinal), d => d.Name != null && d.Name.Length > 3, d => (d.Stock * 2) + d.Nr > 21, d => (d.Stock ?? 7) < 10,
-        d => d.Nr % 2 == 1, d => d.Name != null && d.Name.ToUpperInvariant() == "ABC", d => d.Code + "x" == "bx", d => !Some.Contains(d.Nr), d => !Stocks.Contains(d.Stock), d => d.Nr * 1.5m > 4.4m,
+        d => d.Nr % 2 == 1, d => d.Name != null && d.Name.ToUpperInvariant().EndsWith("BC", StringComparison.Ordinal), d => d.Code + "x" == "bx", d => !Some.Contains(d.Nr), d => !Stocks.Contains(d.Stock), d => d.Nr * 1.5m > 4.4m,
     ];
 
     [SkippableTheory, Databases]

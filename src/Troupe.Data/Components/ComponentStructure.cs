@@ -48,7 +48,7 @@ public sealed class ComponentStructure : IReadOnlyList<Entity>
     /// <summary>An entity at any depth by its name.</summary>
     /// <exception cref="ComponentException">-1102: there is none.</exception>
     public Entity this[string name] => Find(name)
-        ?? throw new ComponentException(DataErrorNumber.InvalidEntity, $"The component has no entity {Spelling.Excerpt(name)}. It has: {string.Join(", ", All.Select(entity => entity.Name).DefaultIfEmpty("none"))}.");
+        ?? throw new ComponentException(DataErrorNumber.InvalidEntity, $"The component has no entity {Excerpt.Of(name)}. It has: {string.Join(", ", All.Select(entity => entity.Name).DefaultIfEmpty("none"))}.");
 
     /// <summary>An entity at any depth by its name, ignoring case, underscores and a model after a dot; null if there is none.</summary>
     public Entity? Find(string name) => All.FirstOrDefault(entity => Spelling.Loose.Equals(entity.Name, name?.Split('.')[0]));

@@ -44,7 +44,7 @@ public abstract partial class Entity
     private void CheckNames(Row row)
     {
         if (row is null) throw new ComponentException(ErrorNumber.InvalidArgument, $"A record set for {Name} has a null in place of a row. Leave it out.");
-        foreach (var name in row.Fields.Keys) Model.Field(name);
+        foreach (var name in row.Fields.Keys) Model.GetField(name);
         foreach (var (name, rows) in row.Inner)
         {
             var inner = InnerNamed(name);
@@ -53,7 +53,7 @@ public abstract partial class Entity
     }
 
     private Entity InnerNamed(string name) => _inner.Find(inner => Spelling.Loose.Equals(inner.Name, name))
-        ?? throw new ComponentException(DataErrorNumber.InvalidEntity, $"{Name} has no inner entity {Spelling.Excerpt(name)}. Leave it out of the record set.");
+        ?? throw new ComponentException(DataErrorNumber.InvalidEntity, $"{Name} has no inner entity {Excerpt.Of(name)}. Leave it out of the record set.");
 
     private async ValueTask<int> ReconnectAsync(OccurrenceList list, IEnumerable<Row> rows)
     {
@@ -89,7 +89,7 @@ public abstract partial class Entity
         if (status is RowStatus.Existing or RowStatus.Deleted) return null;
         foreach (var (name, value) in row.Fields)
         {
-            var field = Model.Field(name);
+            var field = Model.GetField(name);
             try
             {
                 if (field != Model.Version && !field.Generated) values.Add((field, field.Convert(value)));

@@ -36,7 +36,7 @@ public abstract partial class Entity
     /// <summary><c>validatefield</c>: validates one field of the current occurrence; with <paramref name="force"/> (<c>$fieldcheck</c>) even if it is unmodified.</summary>
     public async ValueTask<int> ValidateFieldAsync(string field, bool force = false)
     {
-        var (current, member) = (List.Current, Model.Field(field));
+        var (current, member) = (List.Current, Model.GetField(field));
         if (!force && !current.IsModified) return 0;
         await CheckFieldAsync(current, member, force);
         current.Pass(member, [member.Get(current.Data)]);

@@ -147,7 +147,7 @@ public abstract partial class Entity
     /// <summary><c>sort</c>: fetches all, and orders them by fields such as <c>NAME desc, NR</c>. Text is compared by language, not by code.</summary>
     public async ValueTask<int> SortAsync(string order)
     {
-        var parts = ParseOrder(order, Model.Field);
+        var parts = ParseOrder(order, Model.GetField);
         static int Compare(object? one, object? other) => one is string or byte[] || other is string or byte[]? StringComparer.InvariantCulture.Compare(FieldModel.Canonical(one), FieldModel.Canonical(other)) : Comparer<object?>.Default.Compare(one, other);
         await FetchAsync(List, int.MaxValue);
         List.Sort((one, other) => parts.Select(part => Compare(part.Field.Get(one.Data), part.Field.Get(other.Data)) * (part.Descending ? -1 : 1)).FirstOrDefault(result => result != 0));
@@ -186,7 +186,7 @@ public abstract partial class Entity
     }
 
     private static Relationship? Choose(EntityModel many, EntityModel one, string? via) =>
-        many.Upward.Where(relationship => relationship.One == one && (via is null || relationship.Foreign.Contains(many.Field(via)))).ToList() switch
+        many.Upward.Where(relationship => relationship.One == one && (via is null || relationship.Foreign.Contains(many.GetField(via)))).ToList() switch
         {
             [] when via is null => null,
             [var only] => only,
@@ -206,7 +206,7 @@ public abstract partial class Entity
             [var name] => (find(name), false),
             [var name, "A" or "ASC" or "ASCENDING"] => (find(name), false),
             [var name, "D" or "DESC" or "DESCENDING"] => (find(name), true),
-            _ => throw new ComponentException(ErrorNumber.InvalidArgument, $"{Spelling.Excerpt(part)} is not an order. Write a field, and then asc or desc."),
+            _ => throw new ComponentException(ErrorNumber.InvalidArgument, $"{Excerpt.Of(part)} is not an order. Write a field, and then asc or desc."),
         })];
 
     private void Adopt(Entity inner, Relationship? link)

@@ -77,17 +77,17 @@ public sealed class Occurrence
     /// <exception cref="ComponentException">-1101: no such field; or the value does not fit its type.</exception>
     public Value this[string field]
     {
-        get => Value.From(Model.Field(field).Get(Data));
-        set => Enter(Model.Field(field), value, Model.Field(field).Convert(value));
+        get => Value.From(Model.GetField(field).Get(Data));
+        set => Enter(Model.GetField(field), value, Model.GetField(field).Convert(value));
     }
 
     /// <summary><c>$fieldmod</c>: whether a field has changed.</summary>
-    public bool IsFieldModified(string field) => Model.Field(field) is var member && !FieldModel.Same(member.Get(Data), Baseline[member.Index]);
+    public bool IsFieldModified(string field) => Model.GetField(field) is var member && !FieldModel.Same(member.Get(Data), Baseline[member.Index]);
 
     /// <summary>An assignment with <c>/init</c>: sets a field without making the occurrence modified.</summary>
     public void Initialize(string field, Value value)
     {
-        var member = Model.Field(field);
+        var member = Model.GetField(field);
         var content = member.Convert(value);
         Initialize(member, content);
         if (Row is null && !value.IsNull && value != "") (_entered ??= []).Add(member);
@@ -96,7 +96,7 @@ public sealed class Occurrence
     /// <summary>Changes a field as a user does: the <c>lock</c> trigger runs before the first change, and the <c>error</c> trigger for a value that does not fit.</summary>
     public async ValueTask<int> SetAsync(string field, Value value)
     {
-        var member = Model.Field(field);
+        var member = Model.GetField(field);
         var (fits, content) = await Entity.ConvertAsync(this, member, value);
         if (!fits || (Row is not null && FieldModel.Same(content, member.Get(Data)))) return 0;
         if (member.InDatabase) await Entity.StartModificationAsync(this);

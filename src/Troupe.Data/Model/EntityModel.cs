@@ -74,15 +74,17 @@ public sealed class EntityModel
     /// <summary>The field of that name, ignoring case and underscores; null if there is none.</summary>
     public FieldModel? FindField(string name) => _byName.GetValueOrDefault(name);
 
+    /// <summary>The field of that name, ignoring case and underscores.</summary>
+    /// <exception cref="ComponentException">-1101: there is none.</exception>
+    public FieldModel GetField(string name) => FindField(name)
+        ?? throw new ComponentException(DataErrorNumber.InvalidField, $"{Name} has no field {Excerpt.Of(name)}. It has: {string.Join(", ", All.Select(field => field.Name))}.");
+
     internal static EntityModel Of<T>() where T : class, new() => Of(typeof(T));
 
     internal static EntityModel Of(Type type) => Known.GetOrAdd(type, static type => new(type));
 
-    internal FieldModel Field(string name) => FindField(name)
-        ?? throw new ComponentException(DataErrorNumber.InvalidField, $"{Name} has no field {Spelling.Excerpt(name)}. It has: {string.Join(", ", All.Select(field => field.Name))}.");
-
-    internal FieldModel StoredField(string name) => Field(name) is { InDatabase: true } field ? field
-        : throw new ComponentException(DataErrorNumber.InvalidField, $"{Field(name).Name}.{Name} has no column, so the database cannot select or order by it. Use another field.");
+    internal FieldModel StoredField(string name) => GetField(name) is { InDatabase: true } field ? field
+        : throw new ComponentException(DataErrorNumber.InvalidField, $"{GetField(name).Name}.{Name} has no column, so the database cannot select or order by it. Use another field.");
 
     internal FieldModel[] Key(int number) => Keys.GetValueOrDefault(number)
         ?? throw new ComponentException(DataErrorNumber.InvalidKey, $"{Name} has no key {number}. It has: {string.Join(", ", Keys.Keys)}.");

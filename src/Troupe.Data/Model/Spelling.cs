@@ -9,8 +9,6 @@ internal sealed partial class Spelling : IEqualityComparer<string>
 
     public static string UpperSnake(string name) => WordStart().Replace(name, "_").ToUpperInvariant();
 
-    public static string Excerpt(string? text) => $"'{string.Concat((text ?? "").Take(80).Select(c => char.IsControl(c) ? '·' : c))}{(text?.Length > 80 ? "…" : "")}'";
-
     public bool Equals(string? x, string? y) => string.Equals(Bare(x), Bare(y), StringComparison.OrdinalIgnoreCase);
 
     public int GetHashCode(string obj) => StringComparer.OrdinalIgnoreCase.GetHashCode(Bare(obj));

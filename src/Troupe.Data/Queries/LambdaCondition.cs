@@ -33,7 +33,7 @@ internal sealed class LambdaCondition(EntityModel model, ParameterExpression row
 
     protected override Expression VisitParameter(ParameterExpression node) => throw Unsupported($"{node} as a whole");
 
-    protected override Expression VisitLambda<T>(Expression<T> node) => throw Unsupported(Spelling.Excerpt(node.ToString()));
+    protected override Expression VisitLambda<T>(Expression<T> node) => throw Unsupported(Excerpt.Of(node.ToString()));
 
     // An enumeration is stored by name, so it can only be equal to a value or not.
     protected override Expression VisitMember(MemberExpression node) => node.Member.Name == "HasValue" && Field(node.Expression) is { } nullable ? Compare(nullable, ExpressionType.NotEqual, null)

@@ -216,7 +216,7 @@ internal sealed class Table
         return new(values, key);
     }
 
-    private string Describe(StoredRow row) => $"{Model.Name} {Spelling.Excerpt(Identity(row.Values).Replace("\x1F", ", ", StringComparison.Ordinal))}";
+    private string Describe(StoredRow row) => $"{Model.Name} {Excerpt.Of(Identity(row.Values).Replace("\x1F", ", ", StringComparison.Ordinal))}";
 
     private string LockName(StoredRow row) => $"{_sql.Name.ToUpperInvariant()}\x1F{Identity(row.Values)}";
 

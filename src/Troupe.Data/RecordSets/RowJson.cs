@@ -12,7 +12,7 @@ internal sealed class RowJson : JsonConverterFactory
 
     public static RowStatus Status(string? word) => string.IsNullOrWhiteSpace(word) ? RowStatus.New
         : Array.IndexOf(Statuses, word.Trim().ToLowerInvariant()) is >= 0 and var index ? (RowStatus)index
-        : throw new ComponentException(ErrorNumber.InvalidArgument, $"{Spelling.Excerpt(word)} is not the status of a row. Use est, mod, new or del.");
+        : throw new ComponentException(ErrorNumber.InvalidArgument, $"{Excerpt.Of(word)} is not the status of a row. Use est, mod, new or del.");
 
     public override bool CanConvert(Type typeToConvert) => typeToConvert.IsAssignableTo(typeof(Row));
 

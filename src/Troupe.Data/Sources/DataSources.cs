@@ -25,7 +25,7 @@ internal sealed partial class DataSources(NodeOptions node) : IDisposable
         {
             if (_open.TryGetValue(name, out var source)) return source;
             var options = _declared.GetValueOrDefault(name)
-                ?? throw new ComponentException(ErrorNumber.InvalidPath, $"No data source is called {Spelling.Excerpt(name)}. Set data-sources.NAME.connection, or use one of: {string.Join(", ", _declared.Keys)}.");
+                ?? throw new ComponentException(ErrorNumber.InvalidPath, $"No data source is called {Excerpt.Of(name)}. Set data-sources.NAME.connection, or use one of: {string.Join(", ", _declared.Keys)}.");
             source = new(name, options, options.Connection ?? "sqlite:" + Path.Combine(node.DataDirectory, "entities.db"));
             if (source.Dialect == Dialect.Sqlite && node.Store is not null) WarnOfOwnFile(logger, name, options.Connection is null ? "this node's own entities.db" : "a SQLite file");
             return _open[name] = source;

@@ -54,7 +54,11 @@ public sealed class Form
     public void On(Trigger trigger, Entity entity, Func<TriggerEvent, TriggerResult> handler) => On(trigger, entity, Wrap(handler));
 
     /// <summary>Sets a trigger of a field.</summary>
-    public void On(Trigger trigger, Entity entity, string field, Handler handler) => Triggers[(Levels.Require(trigger, Level.Field), entity, EntityFields.Require(entity, field).Name)] = handler;
+    public void On(Trigger trigger, Entity entity, string field, Handler handler)
+    {
+        ArgumentNullException.ThrowIfNull(entity);
+        Triggers[(Levels.Require(trigger, Level.Field), entity, entity.Model.GetField(field).Name)] = handler;
+    }
 
     /// <summary>Sets a trigger of a field.</summary>
     public void On(Trigger trigger, Entity entity, string field, Func<TriggerEvent, TriggerResult> handler) => On(trigger, entity, field, Wrap(handler));

@@ -89,7 +89,7 @@ internal sealed class Binder(ComponentStructure structure, LayoutFile file)
     {
         var (_, element, written, entity, order) = mark;
         FieldModel field;
-        try { field = EntityFields.Require(entity, written); }
+        try { field = entity.Model.GetField(written); }
         catch (ComponentException e) { throw file.Fault(element, e.Message); }
         if (NotText.Contains(element.LocalName)) throw file.Fault(element, $"A field cannot be shown in <{element.LocalName}>, where its value would not stay text. Bind another element.");
         CheckPlace(element, element, entity);

@@ -105,5 +105,5 @@ public abstract class PageComponent : DataComponent
     protected void SetValrep(Entity entity, string field, IEnumerable<KeyValuePair<string, string>> choices) =>
         Activation.Output.Valreps[$"{FieldOf(entity, field)}.{entity.Name}"] = [.. choices.Select(choice => new[] { choice.Key, choice.Value })];
 
-    private static string FieldOf([System.Diagnostics.CodeAnalysis.NotNull] Entity? entity, string field) => EntityFields.Require(entity ?? throw new ArgumentNullException(nameof(entity)), field).Name;
+    private static string FieldOf([System.Diagnostics.CodeAnalysis.NotNull] Entity? entity, string field) => (entity ?? throw new ArgumentNullException(nameof(entity))).Model.GetField(field).Name;
 }
