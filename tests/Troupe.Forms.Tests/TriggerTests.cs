@@ -126,6 +126,31 @@ public sealed class TriggerTests : PadTests
     }
 
     [Fact]
+    public async Task A_change_is_shown_though_the_forms_mailbox_was_full_when_it_was_announced()
+    {
+        var (filled, drain) = (new TaskCompletionSource(), new TaskCompletionSource());
+        Paint = (form, _) => form.On(Trigger.ReceiveMessage, async it =>
+        {
+            await (it.Message.Id == "FIRST" ? filled.Task : drain.Task);
+            form.Title = it.Message.Id;
+            return 0;
+        });
+        await User.OpenAsync("PAD");
+        var mark = await User.Scope.WatchAsync(FormDesktop.Name, 0, Check.Patience);
+        var pad = User.Scope.Instance("PAD");
+        await pad.PostAsync("FIRST");
+        // Each sender has a window of its own, so two overfill the mailbox.
+        await using var other = await TroupeClient.ConnectAsync(Node.Node.Address);
+        foreach (var sender in new[] { pad, other.Instance(pad.ToString()) })
+            for (var i = 0; i < 90; i++) await sender.PostAsync("LAST", i);
+        await Check.Fails(ErrorNumber.QueueFull, async () => await other.Instance(pad.ToString()).PostAsync("LAST", 0, new() { Confirm = true }));
+        filled.SetResult();
+        await User.Scope.WatchAsync(FormDesktop.Name, mark, Check.Patience);
+        drain.SetResult();
+        await Check.Eventually("LAST", async () => (await User.LookAsync()).Active!.Title);
+    }
+
+    [Fact]
     public async Task The_focus_follows_the_layout_round_an_inner_entity()
     {
         (Layout, Paint) = ("Around.html", (_, note) => note.AddInner(new Entity<Remark>()));

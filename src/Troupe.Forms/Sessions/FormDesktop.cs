@@ -19,6 +19,7 @@ internal sealed partial class FormDesktop(FormsOptions options, SessionCount ses
         if (Instance.ScopeId is null) throw new ComponentException(ErrorNumber.AccessDenied, "Forms belong to a session. Open one with FormSession, or in a browser.");
         if (!_counted) _counted = sessions.TryAdd(options.MaxSessions) ? true : throw new ComponentException(ErrorNumber.QueueFull, $"This node has {options.MaxSessions:N0} form sessions already. Try later, or raise forms.max-sessions.");
         (_user, _refused) = (new() { User = Turn.Caller.User, Role = Turn.Caller.Role, Claims = Turn.Caller.Claims }, false);
+        foreach (var window in _windows.FindAll(window => window.IsStale)) await RefreshAsync(window);
         foreach (var input in FormJson.Read<Input[]>(inputs).TakeWhile(_ => !_refused))
         {
             _exchanges = 0;
@@ -38,13 +39,23 @@ internal sealed partial class FormDesktop(FormsOptions options, SessionCount ses
 
     protected internal override async ValueTask ReceiveMessageAsync(Message message)
     {
-        _exchanges = 0;
-        Instance.NotifyWatchers();
-        if (Find(message.Data) is { } window) await SendAsync(window, new(new(InputKind.Look)));
+        if (Find(message.Data) is { } window) await RefreshAsync(window);
     }
 
     [LoggerMessage(LogLevel.Error, "The form {Form} could not go on.")]
     private static partial void Failed(ILogger logger, string form, Exception error);
+
+    /// <summary>A form says only once that it has changed. If it is too busy to show how, the look that the watchers now take asks again.</summary>
+    private async ValueTask RefreshAsync(Window window)
+    {
+        (_exchanges, window.IsStale) = (0, false);
+        Instance.NotifyWatchers();
+        try
+        {
+            if (_windows.Contains(window)) await SendAsync(window, new(new(InputKind.Look)));
+        }
+        catch (ComponentException e) when (e.Is(ErrorNumber.QueueFull, ErrorNumber.Timeout)) { window.IsStale = true; }
+    }
 
     private async ValueTask TakeOneAsync(Input input)
     {
@@ -150,5 +161,7 @@ internal sealed partial class FormDesktop(FormsOptions options, SessionCount ses
         public FormView View { get; set; } = new() { Name = name };
 
         public FormMessage? Problem { get; set; }
+
+        public bool IsStale { get; set; }
     }
 }
