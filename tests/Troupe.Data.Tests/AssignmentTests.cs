@@ -26,7 +26,7 @@ public sealed class AssignmentTests
         using var folder = new TempFolder();
         var url = new Uri(await Postgres.NewDatabaseAsync());
         await Postgres.ExecuteAsync(url.OriginalString, "CREATE SCHEMA shop; CREATE FUNCTION shop.who() RETURNS text LANGUAGE sql AS $$SELECT current_setting('application_name')$$");
-        folder.Write("sig/PROCS", """{ "name": "PROCS", "connector": "procedures", "stateless": true, "operations": [{ "name": "WHO", "literalName": "who", "result": "text" }] }""");
+        folder.Write("sig/PROCS.sig", """{ "name": "PROCS", "connector": "procedures", "stateless": true, "operations": [{ "name": "WHO", "literalName": "who", "result": "text" }] }""");
         var assignments = folder.Write("shop.asn", $"""
             [DRIVER_SETTINGS]
             usys$pgs_params = DbOwner:shop, Application  Name = the till, procs:off
@@ -50,7 +50,7 @@ public sealed class AssignmentTests
         using var folder = new TempFolder();
         Task<Outcome> Show(string options) => Programs.TroupeAsync("config", "show", "--config", folder.Write("node.conf", "data-sources.default.step = 7"),
             "--asn", folder.Write("shop.asn", $"[DRIVER_SETTINGS]\nUSYS$MSS_PARAMS {options}\n[PATHS]\n$DEF MSS:shop|user|secret\n"));
-        var shown = (await Show("step size = 50, locktime:360, TrustServerCertificate:on, password=secret")).Text;
+        var shown = (await Show("step size = 50, lock\u00A0time:360, TrustServerCertificate:on, password=secret")).Text;
         Assert.Matches(@"def\.lock-wait +360s +\S*shop\.asn", shown);
         Assert.Matches(@"def\.driver-options +\*+ +\S*shop\.asn", shown);
         Assert.Matches(@"def\.step +7 ", shown);

@@ -6,7 +6,7 @@ namespace Troupe.Web.Tests;
 public sealed class LayoutTests
 {
     [Theory]
-    [InlineData("<p id='ufld:PRICE.SALE'>", "SALE has no field PRICE")]
+    [InlineData("<p id='ufld:PRICE.SALE'>", "SALE has no field 'PRICE'")]
     [InlineData("<p id='uent:NOTHING'>", "no entity")]
     [InlineData("<p id='ufld:NOTE'>", "is not a binding")]
     [InlineData("<script id='ufld:NOTE.SALE'></script>", "would not stay text")]

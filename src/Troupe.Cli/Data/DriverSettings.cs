@@ -41,7 +41,7 @@ internal static class DriverSettings
         foreach (var option in line.Value.Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries))
         {
             var parts = option.Split(['=', ':'], 2, StringSplitOptions.TrimEntries);
-            var words = parts[0].ToLowerInvariant().Split([' ', '\t'], StringSplitOptions.RemoveEmptyEntries);
+            var words = parts[0].ToLowerInvariant().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries);
             var (name, value) = (string.Join(' ', words), PathText.Unquoted(parts.ElementAtOrDefault(1) ?? "on"));
             switch (string.Concat(words))
             {
