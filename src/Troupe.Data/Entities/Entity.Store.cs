@@ -193,9 +193,17 @@ public abstract partial class Entity
                 for (var i = 0; IsUp && isNew && i < Link!.Key.Length; i++) occurrence.Outer!.Assign(Link.Foreign[i], Link.Foreign[i].Adopt(Link.Key[i].Get(occurrence.Data)));
                 count++;
             }
-            foreach (var inner in _inner)
-                if (!inner.IsUp) count += await inner.StoreAsync(occurrence.ListOf(inner).All);
+            // Made current once for all that are in it, which spares each of their triggers that work.
+            if (_inner.Count > 0) count += await TriggerAsync(occurrence, static (entity, it) => entity.StoreInnerAsync(it));
         }
+        return count;
+    }
+
+    private async ValueTask<int> StoreInnerAsync(Occurrence occurrence)
+    {
+        var count = 0;
+        foreach (var inner in _inner)
+            if (!inner.IsUp) count += await inner.StoreAsync(occurrence.ListOf(inner).All);
         return count;
     }
 

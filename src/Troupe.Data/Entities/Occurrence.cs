@@ -150,6 +150,7 @@ public sealed class Occurrence
     internal void Initialize(FieldModel field, object? content)
     {
         field.Set(Data, content);
+        if (FieldModel.Same(Baseline[field.Index], content)) return;
         Baseline = (object?[])Baseline.Clone();
         Baseline[field.Index] = EntityModel.Copy(content);
     }
