@@ -54,13 +54,11 @@ internal static class DataBenchmark
             Console.WriteLine($"{database}: storing {Stored:N0} occurrences {label} takes {entities:F0} ms, and prepared ADO.NET inserts {ado:F0} ms: {entities / ado:F2}x (best of {stores.Count})");
         }
 
-        List<double[]> screens = [];
-        foreach (var (from, to) in new[] { (1, Small), (Small + 1, Large) })
-        {
-            await ExecuteAsync(connection, $"WITH RECURSIVE n(i) AS (SELECT {from} UNION ALL SELECT i + 1 FROM n WHERE i < {to}) INSERT INTO article SELECT i, 'Article ' || i, 0 FROM n; ANALYZE article");
-            await shelf.FirstScreenAsync();
-            screens.Add(await shelf.FirstScreenAsync());
-        }
+        await ExecuteAsync(connection, $"CREATE TABLE rarity (nr bigint PRIMARY KEY, {Columns})");
+        foreach (var (table, rows) in new[] { ("rarity", Small), ("article", Large) })
+            await ExecuteAsync(connection, $"WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < {rows}) INSERT INTO {table} SELECT i, 'Article ' || i, 0 FROM n; ANALYZE {table}");
+        await shelf.FirstScreensAsync();
+        var screens = await shelf.FirstScreensAsync();
         Console.WriteLine($"{database}: the first screen of {Large:N0} rows takes {screens[1][0]:F0} µs and {screens[1][1]:N0} bytes: {screens[1][0] / screens[0][0]:F2}x and {screens[1][1] / screens[0][1]:F2}x that of {Small:N0} (medians)");
     }
 
@@ -137,6 +135,13 @@ internal sealed class Article : Stocked
 }
 
 [Entity]
+internal sealed class Rarity : Stocked
+{
+    [Key]
+    public long Nr { get; set; }
+}
+
+[Entity]
 internal sealed class Numbered : Stocked
 {
     [Key, Field(Generated = true)]
@@ -166,25 +171,27 @@ internal sealed class Shelf : DataComponent
 {
     public const int Parts = 4;
     private const int Screens = 501;
-    private readonly Entity<Article> _articles;
+    private readonly Entity[] _smallAndLarge;
     private readonly Dictionary<StoreKind, Entity> _kinds = [];
 
-    public Shelf() => _articles = Entities.Add<Article>();
+    public Shelf() => _smallAndLarge = [Entities.Add<Rarity>(), Entities.Add<Article>()];
 
     public Task<double> StoreAsync(StoreKind kind, int count) => kind.HasFlag(StoreKind.Generated) ? TimeAsync<Numbered>(kind, count, _ => new()) : TimeAsync<Article>(kind, count, nr => new() { Nr = nr });
 
-    public async Task<double[]> FirstScreenAsync()
+    /// <summary>The median microseconds and bytes of each table. They take turns, so that a busy moment slows both.</summary>
+    public async Task<double[][]> FirstScreensAsync()
     {
-        var (times, sizes) = (new double[Screens], new double[Screens]);
-        for (var i = 0; i < Screens; i++)
+        List<(Entity Entity, double Time, double Size)> screens = [];
+        foreach (var entity in Enumerable.Repeat(_smallAndLarge, Screens).SelectMany(both => both))
         {
             var (allocated, started) = (GC.GetTotalAllocatedBytes(precise: true), Stopwatch.GetTimestamp());
-            _articles.Clear();
-            await _articles.RetrieveAsync();
-            await _articles.FetchAsync(10);
-            (times[i], sizes[i]) = (Stopwatch.GetElapsedTime(started).TotalMicroseconds, GC.GetTotalAllocatedBytes(precise: true) - allocated);
+            entity.Clear();
+            await entity.RetrieveAsync();
+            await entity.FetchAsync(10);
+            screens.Add((entity, Stopwatch.GetElapsedTime(started).TotalMicroseconds, GC.GetTotalAllocatedBytes(precise: true) - allocated));
         }
-        return [times.Order().ElementAt(Screens / 2), sizes.Order().ElementAt(Screens / 2)];
+        static double Median(IEnumerable<double> figures) => figures.Order().ElementAt(Screens / 2);
+        return [.. screens.GroupBy(screen => screen.Entity).Select(own => new[] { Median(own.Select(screen => screen.Time)), Median(own.Select(screen => screen.Size)) })];
     }
 
     private async Task<double> TimeAsync<T>(StoreKind kind, int count, Func<long, T> make) where T : Stocked, new()
