@@ -175,6 +175,7 @@ public sealed class NodeOptions
         }
 
         Require(InstancePath.IsApplication(Application), $"{Excerpt.Of(Application)} is not a valid application name. Use at most 32 letters, digits, _ and -.");
+        Require(Advertise is null || Uri.CheckHostName(Advertise) != UriHostNameType.Unknown, $"{Excerpt.Of(Advertise ?? "")} is not a host to advertise. Give a name or an IP address, without a port.");
         Require(MessageBytes is >= 1024 and <= 256 << 20, "limits.message-bytes must be from 1 KiB to 256 MiB.");
         Require(Deadline > TimeSpan.Zero && Deadline <= TimeSpan.FromDays(1), "delivery.deadline must be positive and at most a day.");
         Require(IdleTime > TimeSpan.Zero && IdleTime <= TimeSpan.FromDays(30), "idle-time must be positive and at most 30 days.");

@@ -67,6 +67,14 @@ public sealed class ConfigurationTests : IDisposable
         Assert.Equal(value, new SettingsFile(_folder.Write("troupe.conf", text)).GetText("a"));
     }
 
+    [Theory, InlineData("node1:13001"), InlineData("http://node1"), InlineData("two words")]
+    public async Task An_advertised_host_that_is_no_host_is_refused_before_anything_is_stored(string host)
+    {
+        var error = await Assert.ThrowsAsync<ComponentException>(() => TroupeNode.StartAsync(options => (options.Advertise, options.Port, options.DataDirectory) = (host, 0, _folder["data"])));
+        Assert.Contains($"'{host}' is not a host to advertise", error.Message);
+        Assert.False(Directory.Exists(_folder["data"]));
+    }
+
     [Fact]
     public void The_environment_beats_the_file_a_flag_beats_both_and_secrets_are_masked()
     {
