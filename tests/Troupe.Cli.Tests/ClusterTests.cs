@@ -46,6 +46,24 @@ public sealed class ClusterTests : IAsyncLifetime, IDisposable
     }
 
     [SkippableFact]
+    public async Task Only_a_node_that_leaves_is_logged_as_having_left()
+    {
+        var store = await Postgres.NewDatabaseAsync();
+        var (stays, leaves) = (await StartAsync("--store", store), await StartAsync("--store", store));
+        Assert.Equal(0, await leaves.StopAsync());
+        await Check.Until(() => stays.Log.Contains($"{leaves.Address} has left"));
+        Assert.DoesNotContain($"{stays.Address} has left", leaves.Log);
+    }
+
+    [SkippableFact]
+    public async Task A_node_on_every_address_prints_a_url_with_its_advertised_host()
+    {
+        Repository.Require((await Programs.RunAsync(Repository.RequireProgram("unshare"), ["-rn", "true"])).ExitCode == 0, "A network namespace for this user");
+        await using var node = await NodeProcess.StartUnderAsync(["unshare", "-rn"], "--bind", "0.0.0.0", "--insecure", "--advertise", "node1", "--http-port", "8080", "--data", _folder["data"]);
+        Assert.Equal("http://node1:8080", node.Http);
+    }
+
+    [SkippableFact]
     public async Task A_secured_cluster_admits_only_its_own_certificates_and_tokens()
     {
         var (store, clusterPort) = (await Postgres.NewDatabaseAsync(), Check.FreePort());

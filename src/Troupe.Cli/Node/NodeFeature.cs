@@ -66,6 +66,8 @@ internal sealed class NodeFeature : Feature
         try { await application.StartAsync(); }
         catch (OperationCanceledException) { return 0; }
         var http = application.Urls.First();
+        // No browser can open "every address".
+        if (_http!.Address.Equals(IPAddress.Any) || _http.Address.Equals(IPAddress.IPv6Any)) http = new UriBuilder(http) { Host = node.Path.Host }.Uri.GetLeftPart(UriPartial.Authority);
         Output.Result(startup.Arguments, new { ready = true, node = node.Address, http, path = $"{node.Path}" }, $"ready node={node.Address} http={http} app={node.Path.Application} store={(startup.Options.Store is null ? "SQLite" : "PostgreSQL")}");
         if (startup.Samples) Suggest(node, http);
         await application.WaitForShutdownAsync();

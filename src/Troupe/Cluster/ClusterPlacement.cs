@@ -173,7 +173,8 @@ internal sealed class ClusterPlacement(NodeRuntime node, PostgresStore store, So
                 Downed();
                 break;
             case ClusterEvent.MemberDowned or ClusterEvent.MemberRemoved when Describe(((ClusterEvent.IMemberEvent)change).Member, "") is var gone:
-                if (change is ClusterEvent.MemberRemoved) node.Logger.Membership(gone.Endpoint.ToString(), "has left");
+                // A node that leaves sees every member removed, though the others stay.
+                if (change is ClusterEvent.MemberRemoved && (gone.Id == node.Id || !_stopped.Task.IsCompleted)) node.Logger.Membership(gone.Endpoint.ToString(), "has left");
                 _ = node.Peers.CloseAsync(id => id == gone.Id, GivenUp);
                 node.Gateway.ClosePeer(gone.Id, GivenUp);
                 break;
