@@ -209,10 +209,12 @@ internal sealed partial class Instance
             _particulars?.Alarm?.Dispose();
         }
         shard.Forget(this);
+        _particulars?.Watchers?.Notify();
         ((IInternalActorRef)_actor!).Stop();
         return null;
     }
 
+    // Watchers keep only what is stored: nothing would come back for a scope's instance once they had gone.
     private bool HasNothingToKeep() => _count == 0 && (IsStored ? _line?.IsSettled != false : _type is null) && (_particulars is not { } own
-        || (own.Intake?.IsRunning != true && own.Watchers?.IsEmpty != false && own.RetryAt <= Environment.TickCount64 && own.AlarmDue > Now + 2 * Sweeper.LookAheadMilliseconds));
+        || (own.Intake?.IsRunning != true && (!IsStored || own.Watchers?.IsEmpty != false) && own.RetryAt <= Environment.TickCount64 && own.AlarmDue > Now + 2 * Sweeper.LookAheadMilliseconds));
 }

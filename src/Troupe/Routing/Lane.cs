@@ -12,12 +12,14 @@ namespace Troupe.Routing;
 /// <param name="locate">Asks where to send; null if there is no answer yet. It throws if there never will be.</param>
 internal sealed class Lane(NodeRuntime node, Func<Task<Location?>> locate)
 {
+    // Watches are counted in the high half of _inFlight, so that one atomic step keeps both counts.
+    private const long WatchWeight = 1L << 32;
     private readonly Backlog _backlog = new();
     private readonly List<Envelope> _returned = [];
     private Shard? _local;
     private Peer? _peer;
     private long _epoch;
-    private int _inFlight;
+    private long _inFlight;
     private bool _locating;
     private string? _closed;
 
@@ -26,7 +28,8 @@ internal sealed class Lane(NodeRuntime node, Func<Task<Location?>> locate)
     /// <summary>The shard, while this node hosts it.</summary>
     public Shard? Hosted { get; private set; }
 
-    public bool IsIdle => Volatile.Read(ref _inFlight) == 0 && !Volatile.Read(ref _locating);
+    /// <summary>Whether nothing but watches is on its way. They only wait, so a node that leaves need not wait for them.</summary>
+    public bool IsIdle => Volatile.Read(ref _inFlight) % WatchWeight == 0 && !Volatile.Read(ref _locating);
 
     public void Send(Envelope envelope, Route? route)
     {
@@ -45,7 +48,7 @@ internal sealed class Lane(NodeRuntime node, Func<Task<Location?>> locate)
         }
     }
 
-    public void Answered() => Interlocked.Decrement(ref _inFlight);
+    public void Answered(Envelope request) => Interlocked.Add(ref _inFlight, -WeightOf(request));
 
     /// <summary>A request that was in flight has come back, to be sent again.</summary>
     public void Returned(Envelope request)
@@ -54,7 +57,7 @@ internal sealed class Lane(NodeRuntime node, Func<Task<Location?>> locate)
         {
             _peer = null;
             _returned.Add(request);
-            Answered();
+            Answered(request);
             Hold(null);
         }
     }
@@ -86,6 +89,8 @@ internal sealed class Lane(NodeRuntime node, Func<Task<Location?>> locate)
         }
     }
 
+    private static long WeightOf(Envelope request) => request is { IsControl: true, Name: Control.Watch } ? WatchWeight : 1;
+
     private bool TryPass(Envelope envelope, Route? route)
     {
         if (_local is not null)
@@ -97,14 +102,14 @@ internal sealed class Lane(NodeRuntime node, Func<Task<Location?>> locate)
         }
         if (_peer is null) return false;
         envelope.Epoch = _epoch;
-        Interlocked.Increment(ref _inFlight);
+        Interlocked.Add(ref _inFlight, WeightOf(envelope));
         try
         {
             if (_peer.TrySend(envelope)) return true;
             _peer = null;
         }
         catch (ComponentException full) { Backlog.Refuse(envelope, full); }
-        Answered();
+        Answered(envelope);
         return _peer is not null;
     }
 

@@ -26,7 +26,7 @@ internal sealed class Peer : ILinkOwner
         return _link.Closed;
     }
 
-    void ILinkOwner.OnAnswered(Envelope request) => LaneOf(request).Answered();
+    void ILinkOwner.OnAnswered(Envelope request) => LaneOf(request).Answered(request);
 
     void ILinkOwner.OnMoved(Envelope request) => LaneOf(request).Returned(request);
 
@@ -47,7 +47,7 @@ internal sealed class Peer : ILinkOwner
         foreach (var request in unanswered)
         {
             if (Backlog.SurvivesBreak(request, link, cause)) LaneOf(request).Returned(request);
-            else LaneOf(request).Answered();
+            else LaneOf(request).Answered(request);
         }
     }
 

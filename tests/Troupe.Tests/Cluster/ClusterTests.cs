@@ -28,6 +28,25 @@ public sealed class ClusterTests
     }
 
     [SkippableFact]
+    public async Task A_node_that_leaves_does_not_wait_out_its_watch_of_an_instance_elsewhere()
+    {
+        await using var cluster = await TestCluster.StartAsync(2, options =>
+        {
+            _stage.AddTo(options);
+            options.Deadline = TimeSpan.FromHours(1);
+        }, await Postgres.NewDatabaseAsync());
+        var (stays, leaves) = (cluster.Nodes[0], cluster.Nodes[1]);
+        var puppet = $"{await PuppetOnAsync(leaves, stays)}";
+        var watching = Fails(ErrorNumber.Gone, async () =>
+        {
+            // A new mark means only that the shard has moved.
+            for (long mark = 0, next; (next = await leaves.WatchAsync(puppet, mark, Patience)) != mark; mark = next) await leaves.Named<Puppet>(puppet).NumberAsync();
+        });
+        await cluster.RemoveNodeAsync(leaves);
+        await watching;
+    }
+
+    [SkippableFact]
     public async Task Joining_and_leaving_lose_repeat_and_reorder_nothing_and_fail_no_call()
     {
         await using var cluster = await StartAsync(2);

@@ -188,4 +188,34 @@ public sealed class TurnTests
         Assert.NotEqual(mark, await watch);
         Assert.NotEqual(mark, await node.WatchAsync("PUPPET/a", mark, Patience));
     }
+
+    [Fact]
+    public async Task A_watched_instance_leaves_memory_with_its_scope()
+    {
+        await using var node = await _stage.StartAsync();
+        for (var i = 0; i < 20; i++)
+        {
+            var scope = await node.OpenScopeAsync(Patience);
+            await scope.NewInstanceAsync("PUPPET", "P");
+            var mark = await scope.WatchAsync("P", 0, Patience);
+            var watch = scope.WatchAsync("P", mark, Patience);
+            await scope.DisposeAsync();
+            Assert.NotEqual(mark, await watch);
+        }
+        await Until(() => node.Node.Runtime.Scopes.Shard.Count == 0);
+    }
+
+    [Fact]
+    public async Task A_node_stops_though_someone_watches_again_and_again()
+    {
+        await using var node = await _stage.StartAsync(options => options.Deadline = TimeSpan.FromHours(1));
+        await node.Instance<Puppet>("a").NumberAsync();
+        var (troupe, mark) = (node.Node, await node.WatchAsync("PUPPET/a", 0, Patience));
+        var watching = Fails(ErrorNumber.Gone, async () =>
+        {
+            while (true) mark = await troupe.WatchAsync("PUPPET/a", mark, Patience);
+        });
+        await troupe.DisposeAsync().AsTask().WaitAsync(Patience);
+        await watching;
+    }
 }
