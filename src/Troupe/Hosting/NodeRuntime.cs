@@ -100,8 +100,9 @@ internal sealed class NodeRuntime
             Actors = await Placement.StartAsync(cancellationToken).ConfigureAwait(false);
             _scopesActor = Actors.ActorOf(ShardActor.For(this, -1));
             Scopes.Shard = await _scopesActor.Ask<Shard>(-1, cancellationToken).ConfigureAwait(false);
+            await new Sweeper(this).StartAsync(_stopping.Token).ConfigureAwait(false);
             HasStarted = true;
-            using (ExecutionContext.SuppressFlow()) _ = Task.WhenAll(Task.Run(Gateway.AcceptAsync, default), Task.Run(() => new Sweeper(this).RunAsync(_stopping.Token), default), Task.Run(RetireIdleAsync, default));
+            using (ExecutionContext.SuppressFlow()) _ = Task.WhenAll(Task.Run(Gateway.AcceptAsync, default), Task.Run(RetireIdleAsync, default));
         }
         catch
         {

@@ -174,4 +174,26 @@ public sealed class MessageTests
         await node.RestartAsync();
         Assert.Equal(2, await client.Instance<Tally>("t").AddAsync(1));
     }
+
+    [Fact]
+    public async Task Mail_that_waited_through_a_restart_comes_before_the_first_call()
+    {
+        await using var node = await _stage.StartAsync(options => options.RetryDelay = TimeSpan.FromMinutes(1));
+        List<long> seen = [];
+        for (var round = 1; round <= 5; round++)
+        {
+            var before = node.Node;
+            _stage.OnMessage = (self, _) =>
+            {
+                if (!before.Runtime.Stopped.IsCompleted) throw new TimeoutException();
+                self.Saved.Number++;
+                return default;
+            };
+            await node.Instance<Puppet>("a").PostDurableAsync("ADD");
+            await node.RestartAsync();
+            seen.Add(await node.Instance<Puppet>("a").NumberAsync());
+            await Eventually(round, () => node.Instance<Puppet>("a").NumberAsync());
+        }
+        Assert.Equal([1, 2, 3, 4, 5], seen);
+    }
 }
