@@ -214,7 +214,9 @@ internal sealed partial class Instance
         return null;
     }
 
-    // Watchers keep only what is stored: nothing would come back for a scope's instance once they had gone.
+    // Until it is idle, or its mark would change between two watches. A scope's instance is never found idle, so it is not kept.
+    private bool IsKeptForWatchers(Watchers? watchers) => IsStored && watchers is not null && (_used || !watchers.IsEmpty);
+
     private bool HasNothingToKeep() => _count == 0 && (IsStored ? _line?.IsSettled != false : _type is null) && (_particulars is not { } own
-        || (own.Intake?.IsRunning != true && (!IsStored || own.Watchers?.IsEmpty != false) && own.RetryAt <= Environment.TickCount64 && own.AlarmDue > Now + 2 * Sweeper.LookAheadMilliseconds));
+        || (own.Intake?.IsRunning != true && !IsKeptForWatchers(own.Watchers) && own.RetryAt <= Environment.TickCount64 && own.AlarmDue > Now + 2 * Sweeper.LookAheadMilliseconds));
 }

@@ -190,6 +190,20 @@ public sealed class TurnTests
     }
 
     [Fact]
+    public async Task An_instance_that_is_only_watched_keeps_its_mark_until_it_is_idle()
+    {
+        await using var node = await _stage.StartAsync();
+        var names = Enumerable.Range(0, 500).Select(i => $"PUPPET/{i}").ToList();
+        Task<long[]> MarksAsync() => Task.WhenAll(names.Select(name => node.WatchAsync(name, 0, Patience).AsTask()));
+        Assert.Equal(await MarksAsync(), await MarksAsync());
+        await Until(() =>
+        {
+            node.Time.Advance(TimeSpan.FromMinutes(2));
+            return node.Node.Runtime.Router.Hosted.All(shard => shard.Count == 0);
+        });
+    }
+
+    [Fact]
     public async Task A_watched_instance_leaves_memory_with_its_scope()
     {
         await using var node = await _stage.StartAsync();
